@@ -1,0 +1,27 @@
+"""How much GHZ-type entanglement (three-tangle) a mixed three-qubit state holds.
+
+``tau3`` is the square root of the Coffman-Kundu-Wootters tangle throughout.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+__version__ = "0.1.0"
+
+if _typing.TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    # Names load on first use, so that a worker process can import the kernels without QuTiP.
+
+    def __getattr__(name: str) -> _typing.Any:
+        if name in ("experiment", "plots"):
+            return _importlib.import_module(f".{name}", __name__)
+        if name == "__all__" or not name.startswith("_"):
+            api = _importlib.import_module("._api", __name__)
+            if name in (*api.__all__, "__all__"):
+                value = globals()[name] = getattr(api, name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__getattr__("__all__"), "__version__", "experiment", "plots"]

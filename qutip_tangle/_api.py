@@ -1,0 +1,43 @@
+"""Every public name of the top level."""
+
+from ._boundary.messages import IllConditionedWarning, TrajectoryWarning, UnphysicalStateWarning
+from ._e_op import tau3_e_op
+from ._lower_bounds import tau3, tau3_approx, tau3_lower_bound
+from ._symmetric import (
+    ghz_coordinates,
+    ghz_symmetric_state,
+    ghz_w_line,
+    ghz_witness,
+    tau3_ghz_symmetric,
+)
+from ._transforms import (
+    align,
+    align_super,
+    ghz_twirl,
+    ghz_twirl_super,
+    normal_form,
+    normal_form_super,
+    pipeline_super,
+)
+
+__all__ = [
+    "IllConditionedWarning",
+    "TrajectoryWarning",
+    "UnphysicalStateWarning",
+    "align",
+    "align_super",
+    "ghz_coordinates",
+    "ghz_symmetric_state",
+    "ghz_twirl",
+    "ghz_twirl_super",
+    "ghz_w_line",
+    "ghz_witness",
+    "normal_form",
+    "normal_form_super",
+    "pipeline_super",
+    "tau3",
+    "tau3_approx",
+    "tau3_e_op",
+    "tau3_ghz_symmetric",
+    "tau3_lower_bound",
+]

@@ -1,0 +1,60 @@
+"""Checks of keyword arguments."""
+
+import math
+from collections.abc import Collection
+from importlib import import_module
+from numbers import Integral, Real
+from types import ModuleType
+
+CRITERIA = ("tangle", "fidelity", "distance")
+TANGENT_METHODS = ("twirl", "normal_form", "filter")
+
+
+def choice(name: str, value: object, allowed: Collection[str]) -> None:
+    """Refuse anything but one of the allowed strings."""
+    if not isinstance(value, str) or value not in allowed:
+        listed = ", ".join(map(repr, allowed))
+        raise ValueError(f"{name} must be one of {listed}, but is {value!r}.")
+
+
+def method_and_criterion(method: str, criterion: str, methods: Collection[str]) -> None:
+    """Refuse unknown names, and a criterion that the method would ignore."""
+    choice("method", method, methods)
+    choice("criterion", criterion, CRITERIA)
+    if criterion != "tangle" and method != "normal_form":
+        raise ValueError(
+            f"criterion={criterion!r} has no effect with method={method!r}. "
+            "Pass method='normal_form', or leave the criterion out."
+        )
+
+
+def is_integer(value: object) -> bool:
+    """Whether this is an integer of Python or NumPy, and not a truth value."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def integer(name: str, value: object, least: int) -> int:
+    """An integer of at least ``least``."""
+    if not is_integer(value) or value < least:  # type: ignore[operator]
+        raise ValueError(f"{name} must be an integer of at least {least}, but is {value!r}.")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite real number from ``low`` to ``high``."""
+    if not (isinstance(value, Real) and low <= float(value) <= high and math.isfinite(value)):
+        span = f" from {low:g} to {high:g}" if math.isfinite(low) else ""
+        raise ValueError(f"{name} must be a finite real number{span}, but is {value!r}.")
+    return float(value)
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to get it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"{purpose} needs {package}. Install it with: pip install {package} "
+            f'(or, in a checkout of qutip-tangle: pip install ".[{extra}]").'
+        ) from error

@@ -1,0 +1,61 @@
+"""``options=``: QuTiP's maps and progress bars, under the keys that ``mcsolve`` uses."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from qutip.solver import parallel
+from qutip.ui.progressbar import progress_bars
+
+from . import keywords
+
+Options = Mapping[str, Any] | None
+
+_KEYS = ("map", "num_cpus", "mpi_options", "progress_bar", "progress_kwargs")
+_MAPS = {
+    "serial": parallel.serial_map,
+    "serial_map": parallel.serial_map,
+    "parallel": parallel.parallel_map,
+    "parallel_map": parallel.parallel_map,
+    "loky": parallel.loky_pmap,
+    "mpi": parallel.mpi_pmap,
+}
+
+
+class Execution:
+    """The checked options."""
+
+    def __init__(self, options: Options) -> None:
+        options = _mapping("options", options)
+        for key in options:
+            keywords.choice("Each key of options", key, _KEYS)
+        name = options.get("map", "serial")
+        keywords.choice("options['map']", name, _MAPS)
+        self.map: Callable[..., Any] = _MAPS[name]
+        self.map_kw: dict[str, Any] = {}
+        mpi_options = _mapping("options['mpi_options']", options.get("mpi_options"))
+        if name == "loky":
+            keywords.require("loky", "parallel", "The map 'loky'")
+        if name == "mpi":
+            keywords.require("mpi4py", "mpi", "The map 'mpi'")
+            self.map_kw.update(mpi_options)
+        if options.get("num_cpus") is not None:
+            self.map_kw["num_cpus"] = keywords.integer(
+                "options['num_cpus']", options["num_cpus"], 1
+            )
+
+        self._bar = options.get("progress_bar")
+        if not (self._bar is None or isinstance(self._bar, bool)):
+            names = [name for name in progress_bars if isinstance(name, str)]
+            keywords.choice("options['progress_bar']", self._bar, names)
+        self._bar_kwargs = _mapping("options['progress_kwargs']", options.get("progress_kwargs"))
+        self.shows_progress = bool(self._bar)
+
+    def progress_bar(self, steps: int) -> Any:
+        """A new bar, which is silent unless one was asked for."""
+        return progress_bars[self._bar](steps, **self._bar_kwargs)
+
+
+def _mapping(name: str, value: Any) -> Mapping[str, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise TypeError(f"{name} must be a dict, but is {value!r}.")
+    return value or {}

@@ -1,0 +1,40 @@
+"""From arrays to QuTiP objects. They are dense, since sparse formats drop small entries."""
+
+from functools import cache
+
+import numpy as np
+import qutip
+from qutip.core.dimensions import Dimensions
+
+from .._kernels.arrays import Reals, Stack, dagger
+
+_QUBITS = [2, 2, 2]
+
+
+@cache
+def _dims() -> tuple[Dimensions, Dimensions, Dimensions]:
+    """Parsing dims takes five times as long as building a Qobj."""
+    square = [_QUBITS, _QUBITS]
+    return Dimensions([_QUBITS, [1, 1, 1]]), Dimensions(square), Dimensions([square, square])
+
+
+def ket(amplitudes: Stack) -> qutip.Qobj:
+    """A three-qubit ket."""
+    return qutip.Qobj(amplitudes[:, None], dims=_dims()[0]).to("dense")
+
+
+def operator(matrix: Stack | Reals) -> qutip.Qobj:
+    """A three-qubit operator, made exactly Hermitian."""
+    matrix = np.asarray(matrix, dtype=complex)
+    return qutip.Qobj((matrix + dagger(matrix)) / 2, dims=_dims()[1], isherm=True).to("dense")
+
+
+def superoperator(images: Stack) -> qutip.Qobj:
+    """The map that takes each of ``matrix_units`` to its image (64, 8, 8)."""
+    matrix = images.swapaxes(1, 2).reshape(64, 64).T
+    return qutip.Qobj(matrix, dims=_dims()[2], superrep="super").to("dense")
+
+
+def matrix_units() -> Stack:
+    """The 64 matrices |i><j|, in QuTiP's order, which stacks columns."""
+    return np.eye(64, dtype=complex).reshape(64, 8, 8).swapaxes(1, 2)

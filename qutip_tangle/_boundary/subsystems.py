@@ -1,0 +1,136 @@
+"""From one Qobj to a matrix on three qubits: its type, its dims, ``qubits=`` and ``levels=``."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import qutip
+
+from .._kernels.arrays import Stack
+from .keywords import is_integer
+
+Qubits = Sequence[int] | None
+Levels = Sequence[int] | Sequence[Sequence[int]] | None
+
+# What ``Raw`` records beside a matrix: leaked trace, kept dimension, traced dimension.
+Origin = tuple[float, float, float]
+WHOLE: Origin = (0.0, 8.0, 1.0)
+
+_THREE_QUBITS = [[2, 2, 2], [2, 2, 2]]
+
+
+class UnreadableError(Exception):
+    """Says what is wrong with a state, as the rest of a sentence that starts with its name."""
+
+
+class Selection:
+    """The checked values of ``qubits=`` and ``levels=``."""
+
+    def __init__(self, qubits: Qubits = None, levels: Levels = None) -> None:
+        self.qubits = None if qubits is None else _checked_qubits(qubits)
+        self.levels = None if levels is None else _checked_levels(levels)
+        self.is_plain = qubits is None and levels is None
+
+    def matrix(self, state: qutip.Qobj) -> tuple[Stack, Origin]:
+        """The 8 x 8 matrix of the chosen qubits, not renormalised."""
+        if self.is_plain and state.shape == (8, 8) and state.dims == _THREE_QUBITS:
+            return state.full(), WHOLE
+        state, dims = _ket_or_operator(state)
+        qubits, levels = self._resolve(dims)
+        kept = [dims[qubit] for qubit in qubits]
+        traced = math.prod(dims) // math.prod(kept)
+        with np.errstate(all="ignore"):  # overflow and NaN are reported by the repair
+            if state.isket:
+                tensor = np.moveaxis(state.full().reshape(dims), qubits, range(3))
+                factor = tensor[np.ix_(*levels)].reshape(8, traced)
+                matrix, trace = factor @ factor.conj().T, np.vdot(tensor, tensor).real
+            else:
+                reduced = (state.ptrace(qubits) if len(dims) > 3 else state).full()
+                # ptrace sorts its selection.
+                positions = np.arange(len(reduced)).reshape([dims[k] for k in sorted(qubits)])
+                rows = positions.transpose(np.argsort(np.argsort(qubits)))[np.ix_(*levels)].ravel()
+                matrix = reduced[np.ix_(rows, rows)]
+                trace = reduced.trace().real if np.isfinite(reduced).all() else math.nan
+            leaked = trace - matrix.trace().real if kept != [2, 2, 2] else 0.0
+        return matrix, (leaked, math.prod(kept), traced)
+
+    def _resolve(self, dims: list[int]) -> tuple[list[int], list[list[int]]]:
+        if len(dims) < 3:
+            raise UnreadableError(
+                f"has subsystems of dimensions {dims}, but the three-tangle needs three. "
+                "If the space is a tensor product, set the Qobj's dims to say so."
+            )
+        if self.qubits is None and len(dims) > 3:
+            raise UnreadableError(
+                f"has {len(dims)} subsystems, of dimensions {dims}. "
+                "Choose three, as in tau3_lower_bound(states, qubits=(0, 1, 2))."
+            )
+        qubits = self.qubits or [0, 1, 2]
+        if max(qubits) >= len(dims):
+            raise UnreadableError(
+                f"has {len(dims)} subsystems, so qubits={qubits} is out of range. They count from 0."
+            )
+        kept = [dims[qubit] for qubit in qubits]
+        if self.levels is None and kept != [2, 2, 2]:
+            raise UnreadableError(
+                f"has subsystems of dimensions {kept}, which are not three qubits. "
+                "Choose two levels of each, as in tau3_lower_bound(states, levels=(0, 1))."
+            )
+        levels = self.levels or [[0, 1]] * 3
+        if any(max(pair) >= size for pair, size in zip(levels, kept, strict=True)):
+            raise UnreadableError(
+                f"has subsystems of dimensions {kept}, so levels={levels} is out of range. "
+                "They count from 0."
+            )
+        return qubits, levels
+
+
+def _ket_or_operator(state: qutip.Qobj) -> tuple[qutip.Qobj, list[int]]:
+    if state.issuper:
+        raise UnreadableError("is a superoperator, not a state. Apply it to one first: S(rho).")
+    if state.isbra or state.isoperbra:
+        state = state.dag()
+    if state.isoperket:
+        state = qutip.vector_to_operator(state)
+    dims, column_dims = state.dims
+    if not state.isket and dims != column_dims:
+        raise UnreadableError(
+            f"has dims {state.dims}, whose two sides differ. Pass a ket or a density matrix."
+        )
+    if math.prod(dims) != state.shape[0]:
+        raise UnreadableError(
+            f"has dims {state.dims} but shape {state.shape}, as excitation-number-restricted "
+            "states do. Embed it in the full tensor-product space first."
+        )
+    return state, [2, 2, 2] if dims == [8] else dims
+
+
+def _distinct_indices(values: Any, count: int) -> list[int] | None:
+    try:
+        values = list(values)
+    except TypeError:
+        return None
+    valid = all(is_integer(value) and value >= 0 for value in values)
+    return list(map(int, values)) if valid and len(set(values)) == len(values) == count else None
+
+
+def _checked_qubits(qubits: Any) -> list[int]:
+    checked = _distinct_indices(qubits, 3)
+    if checked is None:
+        raise ValueError(
+            f"qubits must be three different subsystem indices, such as (0, 1, 3), but is {qubits!r}."
+        )
+    return checked
+
+
+def _checked_levels(levels: Any) -> list[list[int]]:
+    if pair := _distinct_indices(levels, 2):
+        return [pair] * 3
+    pairs = [_distinct_indices(pair, 2) for pair in levels] if np.iterable(levels) else []
+    if len(pairs) != 3 or None in pairs:
+        raise ValueError(
+            "levels must be one pair of different levels, such as (0, 1), or three such pairs, "
+            f"but is {levels!r}."
+        )
+    return [pair for pair in pairs if pair]

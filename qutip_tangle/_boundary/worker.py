@@ -1,0 +1,80 @@
+"""What runs on one chunk of states, in this process or in another."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .repair import Finding, Raw, RefusedError, States, repair
+
+Measure = Callable[[States], NDArray[Any]]
+
+# States per kernel call. Fewer pay more for Python, and the temporaries of more leave the cache.
+BLOCK = 256
+
+
+class Job(NamedTuple):
+    """What to do with every state."""
+
+    measure: Measure
+    uncertainty: float = 0.0
+    scaled: bool = False
+    chunk: int = 8 * BLOCK
+    """States per task of a map, and per step of a progress bar."""
+    shape: tuple[int, ...] = ()
+    """The shape of one state's value, for an input of no states."""
+    dtype: type = float
+
+
+class Outcome(NamedTuple):
+    """The values of one chunk, or the finding that stopped it and the error behind that."""
+
+    number: int
+    values: NDArray[Any] | None
+    finding: Finding | None
+    cause: Exception | None = None
+
+
+def process(task: tuple[int, Raw], job: Job) -> Outcome:
+    """Repair and measure a chunk. Errors are returned, since only the caller knows the names."""
+    number, raw = task
+    values, repaired = [], []
+    for start in range(0, len(raw.matrices), BLOCK):
+        block = raw.part(start, start + BLOCK)
+        try:
+            measured, finding = _measure(block, job)
+        except Exception as error:
+            return _blame(number, start, block, job, error)
+        values.append(measured)
+        if finding:
+            repaired.append(finding._replace(position=start + finding.position))
+    return Outcome(number, np.concatenate(values), merge(repaired))
+
+
+def merge(findings: list[Finding]) -> Finding | None:
+    """The first finding, with the count of them all."""
+    if not findings:
+        return None
+    return findings[0]._replace(affected=sum(finding.affected for finding in findings))
+
+
+def _measure(raw: Raw, job: Job) -> tuple[NDArray[Any], Finding | None]:
+    states, finding = repair(raw, job.uncertainty, scaled=job.scaled)
+    return job.measure(states), finding
+
+
+def _blame(number: int, start: int, block: Raw, job: Job, error: Exception) -> Outcome:
+    """Find the state of a block that causes ``error``."""
+    if isinstance(error, RefusedError):
+        finding = error.args[0]
+        return Outcome(number, None, finding._replace(position=start + finding.position))
+    culprit = 0
+    for position in range(len(block.matrices)):
+        try:
+            _measure(block.part(position, position + 1), job)
+        except Exception:
+            culprit = position
+            break
+    text = f"could not be evaluated: {type(error).__name__}: {error}"
+    return Outcome(number, None, Finding(start + culprit, text), error)

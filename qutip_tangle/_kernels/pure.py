@@ -1,0 +1,52 @@
+"""Pure states: Cayley's hyperdeterminant, the tangle, and the filters that lead to GHZ."""
+
+import numpy as np
+
+from . import filters as local
+from .arrays import Reals, Stack, resolved, squared_norms
+
+
+def pencil(kets: Stack) -> tuple[Stack, Stack, Stack]:
+    """Coefficients of det(s psi[0] + t psi[1]) = a s² + b s t + c t², for kets (..., 8)."""
+    p0, p1, p2, p3, p4, p5, p6, p7 = (kets[..., k] for k in range(8))
+    return p0 * p3 - p1 * p2, p0 * p7 + p3 * p4 - p1 * p6 - p2 * p5, p4 * p7 - p5 * p6
+
+
+def hyperdeterminant(kets: Stack) -> Stack:
+    """Det = d1 - 2 d2 + 4 d3, which is the discriminant of the pencil."""
+    a, b, c = pencil(kets)
+    return b * b - 4 * a * c
+
+
+def tangle(kets: Stack) -> Reals:
+    """2 sqrt|Det|, which grows with the squared norm; zero below the resolution."""
+    weights = squared_norms(kets)
+    return weights * resolved(2 * np.sqrt(np.abs(hyperdeterminant(kets))) / (weights + 1e-300))
+
+
+def ghz_filters(kets: Stack) -> Stack:
+    """Filters that take kets (n, 8) to a multiple of GHZ; the identity for kets of little tangle.
+
+    A ket of the GHZ class is a sum of two product terms. Each root of the pencil removes one,
+    and leaves a matrix of rank one that shows the other term's second and third qubit.
+    """
+    filters = local.identity(len(kets))
+    a, b, c = pencil(kets)
+    root = np.sqrt(b * b - 4 * a * c)
+    usable = np.abs(root) > 1e-4 * squared_norms(kets)
+    kets, a, b, c, root = kets[usable], a[usable], b[usable], c[usable], root[usable]
+
+    q = -(b + np.where((b.conj() * root).real < 0, -root, root)) / 2  # the sign that cannot cancel
+    first = np.array([[q, a], [c, q]]).transpose(2, 0, 1)
+    first = first / np.sqrt(squared_norms(first))[..., None]
+    terms = (first @ kets.reshape(-1, 2, 4)).reshape(-1, 4)
+    # A matrix of rank one is the product of the column and the row through its largest entry.
+    each, pivot = np.arange(len(terms)), np.abs(terms).argmax(axis=1)
+    size = terms[each, pivot]
+    terms = terms.reshape(-1, 2, 2) / np.sqrt(size)[:, None, None]
+    vectors = np.array([terms[each, :, pivot & 1], terms[each, pivot >> 1]]).reshape(2, -1, 2, 2)
+    lengths = np.sqrt(squared_norms(vectors))
+    second, third = local.adjugates((vectors / lengths[..., None]).swapaxes(-1, -2))
+    found = np.stack([first / (lengths[0] * lengths[1])[..., None], second, third], axis=1)
+    filters[usable] = local.unimodular(found)
+    return filters
