@@ -1,6 +1,6 @@
 """Every public name of the top level."""
 
-from ._boundary.messages import IllConditionedWarning, TrajectoryWarning, UnphysicalStateWarning
+from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning
 from ._e_op import tau3_e_op
 from ._lower_bounds import tau3, tau3_approx, tau3_lower_bound
 from ._symmetric import (
@@ -21,7 +21,6 @@ from ._transforms import (
 )
 
 __all__ = [
-    "IllConditionedWarning",
     "TrajectoryWarning",
     "UnphysicalStateWarning",
     "align",

@@ -1,5 +1,6 @@
 """The three stages of the paper's method, as transforms of a state and as superoperators."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,17 @@ import qutip
 
 from ._boundary import keywords, measures, output
 from ._boundary.batching import run_on_one
-from ._boundary.messages import IllConditionedWarning, warn
 from ._boundary.worker import Job
 from ._kernels import filters as local
 from ._kernels import lower
-from ._kernels.arrays import Stack, dagger, density, traces
+from ._kernels.arrays import Stack, dagger, density, traces, with_white_noise
 from ._kernels.normal_form import normal_form_filters
 from ._kernels.search import best_unitaries
 from ._kernels.twirl import twirl
 
 # A superoperator multiplies rounding of 1e-16 in its argument by the squared norm of its filter.
 _LARGEST_GAIN = 1e11
+_WHITE_NOISE = 2e-15
 
 
 def normal_form(rho: Any) -> qutip.Qobj:
@@ -102,7 +103,7 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
 
     It depends on ``rho``. It does not take another state to that state's normal form, but never
     raises its tangle, so the later stages still give a valid bound. It is zero where the normal
-    form is.
+    form is. The notes under :func:`pipeline_super` hold here too.
 
     Parameters
     ----------
@@ -113,18 +114,13 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
     -------
     Qobj
 
-    Warns
-    -----
-    IllConditionedWarning
-        See :func:`pipeline_super`, whose note on unphysical arguments holds here too.
-
     Examples
     --------
     >>> ket = qutip.Qobj([0.8, 0, 0, 0, 0, 0, 0, 0.6], dims=[[2, 2, 2], [1, 1, 1]])
     >>> round(qutip_tangle.normal_form_super(ket)(ket.proj()).tr(), 6)
     0.96
     """
-    return output.superoperator(_filtered_units(normal_form_filters(_read(rho)[0])[0]))
+    return output.superoperator(_filter_map(lambda factor: normal_form_filters(factor)[0], rho))
 
 
 def align_super(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
@@ -148,7 +144,7 @@ def align_super(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
     True
     """
     keywords.choice("criterion", criterion, keywords.CRITERIA)
-    return output.superoperator(_filtered_units(best_unitaries(_read(rho)[0], criterion)))
+    return output.superoperator(_filter_map(lambda factor: best_unitaries(factor, criterion), rho))
 
 
 def ghz_twirl_super() -> qutip.Qobj:
@@ -173,9 +169,6 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     It depends on ``rho``, except for a sign with "twirl". Applied to another state it still gives
     a valid bound, though not the best one.
 
-    A superoperator is linear and repairs nothing: it amplifies the negative eigenvalues and the
-    rounding of its argument along with the rest. Apply it to positive states only.
-
     Parameters
     ----------
     rho : Qobj or array_like
@@ -189,10 +182,12 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     -------
     Qobj
 
-    Warns
+    Notes
     -----
-    IllConditionedWarning
-        If rounding in ``S(rho)`` may exceed 1e-5, as for states within 1e-7 of the W class.
+    A superoperator is linear and repairs nothing: it amplifies the negative eigenvalues and the
+    rounding of its argument along with the rest. Apply it to positive states only. Where the
+    best filter would amplify rounding more than 1e11 times, a milder one is used, after white
+    noise that outweighs the rounding; this can lower the bound by about 1e-3.
 
     Examples
     --------
@@ -202,9 +197,11 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     0.3826
     """
     keywords.method_and_criterion(method, criterion, keywords.TANGENT_METHODS)
-    factor, _ = _read(rho)
-    bound = lower.tamed(factor, lower.tangent_bound(factor, method, criterion))
-    return output.superoperator(twirl(_filtered_units(bound.filters)))
+
+    def search(factor: Stack) -> Stack:
+        return lower.tamed(factor, lower.tangent_bound(factor, method, criterion)).filters
+
+    return output.superoperator(twirl(_filter_map(search, rho)))
 
 
 def _read(rho: Any) -> tuple[Stack, float]:
@@ -218,12 +215,11 @@ def _filtered(filters: Stack, factor: Stack, scale: float) -> qutip.Qobj:
     return output.operator(scale * density(local.apply(filters, factor))[0])
 
 
-def _filtered_units(filters: Stack) -> Stack:
-    product = local.tensor(filters)
-    if (gain := traces(product)[0]) > _LARGEST_GAIN:
-        warn(
-            f"This superoperator amplifies rounding errors by {gain:.0e}, so a tangle computed "
-            "from its output is no reliable bound. Use tau3_lower_bound or certify on this state.",
-            IllConditionedWarning,
-        )
-    return product @ output.matrix_units() @ dagger(product)
+def _filter_map(search: Callable[[Stack], Stack], rho: Any) -> Stack:
+    """The images of the matrix units under the filters that ``search`` finds for ``rho``."""
+    factor, units = _read(rho)[0], output.matrix_units()
+    product = local.tensor(search(factor))
+    if traces(product)[0] > _LARGEST_GAIN:
+        product = local.tensor(search(with_white_noise(factor, np.array([_WHITE_NOISE]))))
+        units = units + _WHITE_NOISE * np.einsum("nii,jk->njk", units, np.eye(8))
+    return product @ units @ dagger(product)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._kernels import lower, pure, twirl
-from .._kernels.arrays import Reals, Stack, density, resolved, traces
+from .._kernels.arrays import Reals, Stack, density, resolved, traces, with_white_noise
 from .repair import SILENT, States, refuse
 
 # Symmetric dynamics stay symmetric to rounding, whatever the solver's tolerances.
@@ -57,9 +57,7 @@ def widened(states: States) -> tuple[Stack, Reals]:
     """A factor of rho + radius I, which lies above every admitted state, and the excess trace."""
     if not states.radius.any():
         return states.factor, states.radius
-    values, vectors = np.linalg.eigh(density(states.factor))
-    weights = np.maximum(values, 0) + states.radius[:, None]
-    return vectors * np.sqrt(weights)[:, None], 8 * states.radius + states.trace_radius
+    return with_white_noise(states.factor, states.radius), 8 * states.radius + states.trace_radius
 
 
 def lower_bound(states: States, method: str, criterion: str) -> Reals:

@@ -32,21 +32,6 @@ class TrajectoryWarning(UserWarning):
     """
 
 
-class IllConditionedWarning(UserWarning):
-    """A superoperator filters so strongly that rounding spoils what it returns.
-
-    Examples
-    --------
-    >>> import warnings
-    >>> almost_w = (qutip.w_state(3) + 1e-10 * qutip.basis([2, 2, 2], [1, 1, 1])).unit()
-    >>> with warnings.catch_warnings(record=True) as caught:
-    ...     warnings.simplefilter("always")
-    ...     _ = qutip_tangle.normal_form_super(almost_w)
-    >>> caught[0].category.__name__
-    'IllConditionedWarning'
-    """
-
-
 def callers() -> Iterator[FrameType]:
     """The frames of the call stack, innermost first, from the one that iterates."""
     frame = inspect.currentframe()

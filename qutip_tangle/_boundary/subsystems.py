@@ -17,7 +17,7 @@ Levels = Sequence[int] | Sequence[Sequence[int]] | None
 Origin = tuple[float, float, float]
 WHOLE: Origin = (0.0, 8.0, 1.0)
 
-_THREE_QUBITS = [[2, 2, 2], [2, 2, 2]]
+_THREE_QUBITS = getattr(qutip.qeye([2, 2, 2]), "_dims", object())
 
 
 class UnreadableError(Exception):
@@ -34,8 +34,10 @@ class Selection:
 
     def matrix(self, state: qutip.Qobj) -> tuple[Stack, Origin]:
         """The 8 x 8 matrix of the chosen qubits, not renormalised."""
-        if self.is_plain and state.shape == (8, 8) and state.dims == _THREE_QUBITS:
-            return state.full(), WHOLE
+        # QuTiP shares one object among equal dims. Reading the public ``dims`` would take a
+        # tenth of the time of the whole bound; any other object takes the general path.
+        if self.is_plain and getattr(state, "_dims", None) is _THREE_QUBITS:
+            return state.data.to_array(), WHOLE
         state, dims = _ket_or_operator(state)
         qubits, levels = self._resolve(dims)
         kept = [dims[qubit] for qubit in qubits]

@@ -11,7 +11,8 @@ from .repair import Finding, Raw, RefusedError, States, repair
 Measure = Callable[[States], NDArray[Any]]
 
 # States per kernel call. Fewer pay more for Python, and the temporaries of more leave the cache.
-BLOCK = 256
+# A power of two would make the rows of a transpose compete for the same cache lines.
+BLOCK = 200
 
 
 class Job(NamedTuple):
@@ -20,7 +21,7 @@ class Job(NamedTuple):
     measure: Measure
     uncertainty: float = 0.0
     scaled: bool = False
-    chunk: int = 8 * BLOCK
+    chunk: int = 10 * BLOCK
     """States per task of a map, and per step of a progress bar."""
     shape: tuple[int, ...] = ()
     """The shape of one state's value, for an input of no states."""

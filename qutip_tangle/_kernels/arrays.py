@@ -22,15 +22,26 @@ def density(factor: Stack) -> Stack:
     return factor @ dagger(factor)
 
 
+def dot(left: Reals, right: Reals) -> Reals:
+    """Scalar product along the last axis. On one state this is quicker than ``einsum``."""
+    return (left[..., None, :] @ right[..., None])[..., 0, 0]
+
+
 def squared_norms(vectors: Stack) -> Reals:
     """Squared length along the last axis."""
     parts = np.ascontiguousarray(vectors).view(np.float64)
-    return np.einsum("...i,...i->...", parts, parts)
+    return dot(parts, parts)
 
 
 def traces(factor: Stack) -> Reals:
     """Trace of the states that ``factor`` stands for."""
-    return squared_norms(factor).sum(axis=-1)
+    return squared_norms(factor.reshape(len(factor), factor.shape[1] * factor.shape[2]))
+
+
+def with_white_noise(factor: Stack, level: Reals) -> Stack:
+    """A factor of rho + level I, whose last column is the leading eigenvector."""
+    vectors, singular, _ = np.linalg.svd(factor)
+    return (vectors * np.sqrt(singular**2 + level[:, None])[:, None])[..., ::-1].copy()
 
 
 def resolved(tangles: Reals) -> Reals:

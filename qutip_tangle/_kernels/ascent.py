@@ -5,13 +5,13 @@ the size of the batch. Symmetric states sit on saddles where the last bit picks 
 this is what makes a state's value independent of its neighbours.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from . import filters as local
-from .arrays import Mask, Reals, Stack
+from .arrays import Mask, Reals, Stack, dot
 
 _MAX_ITERATIONS = 150
 _FIRST_RADIUS = 0.6
@@ -28,8 +28,8 @@ class Objective(Protocol):
     tolerance: float
     """A long step, on the way to a maximum at infinity, is the last if it promises less."""
 
-    precision: float
-    """The same for a short step, which leaves about the square of what it promises."""
+    flat: float
+    """A short step is the last if it starts on a smaller slope; it leaves the square of that."""
 
     def evaluate(self, factor: Stack) -> Reals:
         """Rows (n, m) that hold the value first, then whatever ``expand`` can reuse."""
@@ -51,56 +51,67 @@ def ascend(objective: Objective, factor: Stack, filters: Stack) -> tuple[Stack, 
     for _ in range(_MAX_ITERATIONS):
         if not len(active):
             break
-        step, gain, concave = _newton_step(*objective.expand(current, point), radius)
-        move = local.exponential((step[:, None] @ objective.directions)[:, 0])
-        trial = local.apply(move, current)
+        step = _newton_step(*objective.expand(current, point), radius)
+        move = local.exponential(step.vector, objective.directions)
+        trial, trial_filters = local.apply(move, current), move @ filters
         trial_point = objective.evaluate(trial)
-        achieved = trial_point[:, 0] - point[:, 0]
-        trial_filters = move @ filters
 
-        length = np.sqrt(np.einsum("nk,nk->n", step, step))
-        grown = np.where(achieved > 0.6 * gain, np.minimum(2 * radius, _LARGEST_RADIUS), radius)
-        radius = np.where(achieved < 0.1 * gain, length / 3, grown)
-        worse = ~(achieved > 0)
-        if worse.any():
+        achieved = trial_point[:, 0] - point[:, 0]
+        trusted = step.concave & (achieved > 0.6 * step.gain)
+        if trusted.all():
+            radius = np.minimum(2 * radius, _LARGEST_RADIUS)
+        else:
+            grown = np.minimum(radius * (1 + (achieved > 0.6 * step.gain)), _LARGEST_RADIUS)
+            radius = np.where(achieved < 0.1 * step.gain, step.length / 3, grown)
+            worse = ~(achieved > 0)
             trial[worse], trial_filters[worse] = current[worse], filters[worse]
             trial_point[worse] = point[worse]
         current, filters, point = trial, trial_filters, trial_point
         best_filters[active], best_value[active] = filters, point[:, 0]
 
-        short = concave & (length < _SHORT_STEP)
-        going = gain > np.where(short, objective.precision, objective.tolerance)
-        going &= ~objective.settled(point[:, 0], np.where(concave & ~worse, gain, np.inf))
-        if not going.all():
+        converging = trusted & (step.length < _SHORT_STEP)
+        last = np.where(converging, step.slope < objective.flat, step.gain < objective.tolerance)
+        last |= objective.settled(point[:, 0], np.where(trusted, step.gain, np.inf))
+        if last.all():
+            break
+        if last.any():
+            going = np.flatnonzero(~last)
             active, radius = active[going], radius[going]
             current, filters, point = current[going], filters[going], point[going]
     return best_filters, best_value
 
 
-def _newton_step(gradient: Reals, curvature: Reals, radius: Reals) -> tuple[Reals, Reals, Mask]:
-    """A step of about ``radius`` at most, its predicted gain, and where the model is concave."""
+class _Step(NamedTuple):
+    vector: Reals
+    length: Reals
+    gain: Reals
+    """What the quadratic model promises."""
+    slope: Reals
+    concave: Mask
+
+
+def _newton_step(gradient: Reals, curvature: Reals, radius: Reals) -> _Step:
+    """A step of at most ``radius``. The contiguous ``curvature`` is damped in place."""
     count, size = gradient.shape
-    slope = np.sqrt(np.einsum("nk,nk->n", gradient, gradient))
+    slope = np.sqrt(dot(gradient, gradient))
     # The constant covers exactly flat directions, such as the filters that leave GHZ as it is.
-    damping = 0.25 * slope / radius + 1e-11
-    damped = np.ascontiguousarray(curvature)
-    damped.reshape(count, -1)[:, :: size + 1] += damping[:, None]
+    damping = slope * np.minimum(slope, 0.25) / radius + 1e-11
+    curvature.reshape(count, -1)[:, :: size + 1] += damping[:, None]
 
     # NumPy's batched Cholesky fails as a whole if one matrix is indefinite, and eigh costs ten
-    # times as much. LAPACK's own routine solves and reports matrix by matrix.
-    solutions = [dposv(a, b, 1)[1:] for a, b in zip(damped, gradient, strict=True)]
-    step = np.array([solution for solution, _ in solutions])
-    concave = np.array([status == 0 for _, status in solutions])
-    if not concave.all():
-        saddle = ~concave
-        step[saddle] = _saddle_step(
-            gradient[saddle], damped[saddle], damping[saddle], radius[saddle]
-        )
+    # times as much. LAPACK's own routine solves in place, and reports matrix by matrix.
+    step, scratch = gradient.copy(), curvature.copy().swapaxes(1, 2)
+    status = [dposv(a, b, 1, 1, 1)[2] for a, b in zip(scratch, step, strict=True)]
+    concave = np.logical_not(status)
+    if any(status):
+        bent = ~concave
+        step[bent] = _saddle_step(gradient[bent], curvature[bent], damping[bent], radius[bent])
 
-    length = np.sqrt(np.einsum("nk,nk->n", step, step))
+    length = np.sqrt(dot(step, step))
     step *= (radius / np.maximum(length, radius))[:, None]
-    bent = (damped @ step[..., None])[..., 0] - damping[:, None] * step
-    return step, np.einsum("nk,nk->n", step, gradient - bent / 2), concave
+    length = np.minimum(length, radius)
+    gain = dot(step, gradient - (curvature @ step[..., None])[..., 0] / 2)
+    return _Step(step, length, gain + damping / 2 * length * length, slope, concave)
 
 
 def _saddle_step(gradient: Reals, damped: Reals, damping: Reals, radius: Reals) -> Reals:

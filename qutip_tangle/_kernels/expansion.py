@@ -1,9 +1,11 @@
 """Gradient and Hessian of tr(X A rho A†) over filters A. Both are linear in rho."""
 
+from functools import cache
+
 import numpy as np
 from scipy import sparse
 
-from .arrays import Reals, Stack, dagger, density
+from .arrays import Indices, Reals, Stack, dagger, density
 from .filters import LOCAL_PAULIS
 
 # The 64 real numbers of a Hermitian matrix, as positions among its 128 real and imaginary parts.
@@ -18,7 +20,7 @@ def entries(factor: Stack) -> Reals:
 
 
 def derivative_maps(operator: Reals, directions: Stack) -> tuple[Reals, Reals]:
-    """Matrices (k, 64) and (k², 64) that take ``entries`` to the gradient and to the Hessian."""
+    """Matrices that take ``entries`` to the gradient, and to the Hessian's upper triangle."""
     generators = np.tensordot(directions, LOCAL_PAULIS, axes=1)
 
     def derivative(observable: Stack | Reals) -> Stack:
@@ -27,7 +29,26 @@ def derivative_maps(operator: Reals, directions: Stack) -> tuple[Reals, Reals]:
 
     first = derivative(operator)
     second = derivative(first)
-    return _expectations(first), _expectations((second + second.swapaxes(0, 1)) / 2)
+    rows, columns, _ = _triangle(len(directions))
+    return _expectations(first), _expectations((second[rows, columns] + second[columns, rows]) / 2)
+
+
+def downdated(triangles: Reals, vectors: Reals) -> Reals:
+    """The symmetric matrices (n, k, k) with these upper triangles, less vector · vectorᵀ.
+
+    Both arguments have the batch last, where the sparse maps leave it.
+    """
+    rows, columns, positions = _triangle(len(vectors))
+    triangles = triangles - vectors.take(rows, axis=0) * vectors.take(columns, axis=0)
+    return triangles.T.take(positions, axis=1)
+
+
+@cache
+def _triangle(size: int) -> tuple[Indices, Indices, Indices]:
+    rows, columns = np.triu_indices(size)
+    positions = np.empty((size, size), dtype=np.intp)
+    positions[rows, columns] = positions[columns, rows] = np.arange(len(rows))
+    return rows, columns, positions
 
 
 def sparse_map(rows: Reals) -> sparse.csr_array:

@@ -58,15 +58,18 @@ def unimodular(matrices: Stack) -> Stack:
     return matrices / np.sqrt(determinants(matrices))[..., None, None]
 
 
-def exponential(z: Stack) -> Stack:
-    """Filters exp(z · sigma), from coefficients (n, 9) of ``LOCAL_PAULIS``."""
-    z = z.reshape(-1, 3, 3)
+def exponential(parameters: Reals, directions: Stack) -> Stack:
+    """Filters exp(z · sigma), where z = parameters (n, k) @ directions (k, 9)."""
+    z = (parameters[:, None] @ directions.view(np.float64)).view(np.complex128).reshape(-1, 3, 3)
+    squares = z * z
     # The offset stands in for the limit sinh(0)/0 = 1.
-    angle = np.sqrt(np.einsum("nka,nka->nk", z, z)) + 1e-100
-    parts = np.empty((len(z), 3, 4), dtype=complex)
-    parts[..., 0] = np.cosh(angle)
-    parts[..., 1:] = z * (np.sinh(angle) / angle)[..., None]
-    return (parts @ PAULIS.reshape(4, 4)).reshape(-1, 3, 2, 2)
+    angle = np.sqrt(squares[..., 0] + squares[..., 1] + squares[..., 2]) + 1e-100
+    z *= (np.sinh(angle) / angle)[..., None]
+    cosh, x, iy, z = np.cosh(angle), z[..., 0], 1j * z[..., 1], z[..., 2]
+    filters = np.empty((len(z), 3, 2, 2), dtype=complex)
+    filters[..., 0, 0], filters[..., 0, 1] = cosh + z, x - iy
+    filters[..., 1, 0], filters[..., 1, 1] = x + iy, cosh - z
+    return filters
 
 
 def limited(filters: Stack, condition: float) -> Stack:

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import filters as local
 from . import twirl
-from .arrays import Reals, Stack, resolved, traces
+from .arrays import Reals, Stack, resolved, squared_norms, traces
 from .search import best_filters, paper_filters
 
 _EPS = np.finfo(float).eps
@@ -33,8 +33,7 @@ def evaluate(factor: Stack, filters: Stack) -> TangentBound:
 
     # Row i of the filtered factor is off by at most 8 eps |row i of A| |factor|. Rounding in the
     # sums is smaller, and is covered by the same terms.
-    rows = 8 * _EPS * np.sqrt(np.einsum("nij,nij->ni", product, product.conj()).real)
-    rows *= np.sqrt(traces(factor))[:, None]
+    rows = 8 * _EPS * np.sqrt(squared_norms(product) * traces(factor)[:, None])
     edge, bulk = rows[:, 0] + rows[:, 7], rows[:, 1:7].sum(axis=1)
     allowance = (2 + 2 * q) * edge * (2 * np.sqrt(np.abs(c) + d) + edge)
     allowance += p * bulk * (2 * np.sqrt(b) + bulk)
@@ -51,14 +50,19 @@ def tangent_bound(factor: Stack, method: str, criterion: str = "tangle") -> Tang
     """The bound of the method "twirl", "normal_form" or "filter"."""
     if method == "normal_form":
         return evaluate(factor, paper_filters(factor, criterion))
-    coherence = np.einsum("ni,ni->n", factor[:, 0], factor[:, 7].conj()).real
-    plain = evaluate(factor, local.sign_flips(coherence < 0))
+    c, b, d = twirl.moments(factor)
     if method == "twirl":
-        return plain
+        return evaluate(factor, local.sign_flips(c < 0))
     best = evaluate(factor, best_filters(factor))
-    keep = plain.value > best.value
-    for found, fallback in zip(best, plain, strict=True):
-        found[keep] = fallback[keep]  # type: ignore[index]
+    # Where doing nothing is as good, the search ends a rounding error below it.
+    c, d, flip = np.abs(c), d + c - np.abs(c), c < 0
+    rivals = twirl.tangent_value(c, b, d, twirl.best_v(b, np.abs(d))) > best.value - 1e-12
+    if rivals.any():
+        plain = evaluate(factor[rivals], local.sign_flips(flip[rivals]))
+        wins = plain.value >= best.value[rivals]
+        which = np.flatnonzero(rivals)[wins]
+        best.value[which], best.filters[which] = plain.value[wins], plain.filters[wins]
+        best.v[which] = plain.v[wins]
     return best
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 from . import filters as local
 from .arrays import RESOLUTION, Mask, Reals, Stack, traces
 from .ascent import ascend
-from .expansion import derivative_maps, entries, sparse_map
+from .expansion import derivative_maps, downdated, entries, sparse_map
 
 _HERMITIAN = np.eye(9, dtype=complex)
 
@@ -29,16 +29,16 @@ class _LogTrace:
     """Minus the logarithm of the trace."""
 
     tolerance: float
-    precision: float
+    flat: float
     directions = _HERMITIAN
 
     def evaluate(self, factor: Stack) -> Reals:
         return -np.log(traces(factor))[:, None]
 
     def expand(self, factor: Stack, point: Reals) -> tuple[Reals, Reals]:
-        moments = (_trace_map() @ (entries(factor) * np.exp(point[:, 0]))).T.copy()
-        bloch = moments[:, :9]
-        return -bloch, moments[:, 9:].reshape(-1, 9, 9) - bloch[:, :, None] * bloch[:, None]
+        moments = _trace_map() @ (entries(factor) * np.exp(point[:, 0]))
+        bloch = moments[:9]
+        return -bloch.T.copy(), downdated(moments[9:], bloch)
 
     def settled(self, value: Reals, gain: Reals) -> Mask:
         return value > -np.log(RESOLUTION)
@@ -48,10 +48,10 @@ def normal_form_filters(factor: Stack, *, rough: bool = False) -> tuple[Stack, R
     """Filters to the normal form, and its trace, which bounds the tangle from above.
 
     Where the trace falls below the resolution the normal form is zero: so are both results.
-    A ``rough`` normal form, with Bloch vectors of about 1e-3, is enough to start a search from.
+    A ``rough`` normal form, with Bloch vectors of about 1e-2, is enough to start a search from.
     """
     # Towards infinity, a weight of 1e-8 is left where the filters amplify rounding to 1e-8.
-    objective = _LogTrace(1e-3, 1e-3) if rough else _LogTrace(1e-8, 1e-12)
+    objective = _LogTrace(3e-3, 1) if rough else _LogTrace(1e-8, 1e-5)
     filters, trace = np.zeros((len(factor), 3, 2, 2), dtype=complex), np.zeros(len(factor))
     live = np.flatnonzero(traces(factor) >= RESOLUTION)
     found, value = ascend(objective, factor[live], local.identity(len(live)))

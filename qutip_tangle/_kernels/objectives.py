@@ -10,7 +10,7 @@ from scipy import sparse
 
 from . import twirl
 from .arrays import Mask, Reals, Stack
-from .expansion import derivative_maps, entries, sparse_map
+from .expansion import derivative_maps, downdated, entries, sparse_map
 
 # Of the three rotations about z only their sum moves a GHZ-symmetric operator.
 _ROTATIONS = 1j * np.vstack([np.eye(9)[[0, 1, 3, 4, 6, 7]], np.tile([0, 0, 0.5], 3)])
@@ -40,17 +40,17 @@ class _Plane:
     def _expand(
         self, factor: Stack, p: Reals | float, q: Reals | float
     ) -> tuple[Reals, Reals, Reals, Reals]:
-        """The gradient (n, k), the curvature (n, k, k), and the gradients (k, n) of b and d."""
+        """The gradient (n, k); batch last, the triangle of the curvature, and grad b and grad d."""
         rho, size = entries(factor), len(self.directions)
         c, b, d = (self._gradients @ rho).reshape(3, size, -1)
-        curvature = (self._curvature @ np.concatenate([rho, p * rho, q * rho])).T.copy()
-        return (c - p * b - q * d).T.copy(), curvature.reshape(-1, size, size), b, d
+        curvature = self._curvature @ np.concatenate([rho, p * rho, q * rho])
+        return (c - p * b - q * d).T.copy(), curvature, b, d
 
 
 class Fidelity(_Plane):
     """The overlap c + d/2 with GHZ, over local unitaries."""
 
-    tolerance = precision = 1e-12
+    tolerance, flat = 1e-12, 1e-5
 
     def __init__(self) -> None:
         super().__init__(unitary=True)
@@ -60,7 +60,8 @@ class Fidelity(_Plane):
         return (c + d / 2)[:, None]
 
     def expand(self, factor: Stack, point: Reals) -> tuple[Reals, Reals]:
-        return self._expand(factor, 0, -0.5)[:2]
+        gradient, curvature, _, _ = self._expand(factor, 0, -0.5)
+        return gradient, downdated(curvature, np.zeros_like(gradient.T))
 
     def settled(self, value: Reals, gain: Reals) -> Mask:
         return np.zeros(len(value), dtype=bool)
@@ -72,7 +73,7 @@ class Tangle(_Plane):
     Unless ``patient``, a search ends once its maximum is clearly negative.
     """
 
-    tolerance, precision = 3e-9, 1e-8
+    tolerance, flat = 3e-9, 3e-3
 
     def __init__(self, *, unitary: bool, patient: bool) -> None:
         super().__init__(unitary=unitary)
@@ -81,18 +82,17 @@ class Tangle(_Plane):
     def evaluate(self, factor: Stack) -> Reals:
         c, b, d = twirl.moments(factor)
         v = np.maximum(twirl.best_v(b, d), _SEARCH_V)
-        return np.array([twirl.tangent_value(c, b, d, v), v, b, d]).T
+        p, q = twirl.penalties(v)
+        return np.array([c - p * b - q * d, v, b, d, p, q]).T
 
     def expand(self, factor: Stack, point: Reals) -> tuple[Reals, Reals]:
-        _, v, b, d = point.T
-        gradient, curvature, b_gradient, d_gradient = self._expand(factor, *twirl.penalties(v))
+        _, v, b, d, p, q = point.T
+        gradient, curvature, b_gradient, d_gradient = self._expand(factor, p, q)
         # v follows the filters, which flattens the maximum by a term of rank one. Without that
         # term convergence is linear, and takes twice the steps.
         p1, q1, p2, q2 = twirl.penalty_derivatives(v)
         weight = (v > _SEARCH_V) / (p2 * b + q2 * d + 1e-12)
-        pull = ((p1 * b_gradient + q1 * d_gradient) * np.sqrt(weight)).T
-        curvature -= pull[:, :, None] * pull[:, None]
-        return gradient, curvature
+        return gradient, downdated(curvature, (p1 * b_gradient + q1 * d_gradient) * np.sqrt(weight))
 
     def settled(self, value: Reals, gain: Reals) -> Mask:
         return value + 10 * gain < self._hopeless

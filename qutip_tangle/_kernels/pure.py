@@ -8,7 +8,7 @@ from .arrays import Reals, Stack, resolved, squared_norms
 
 def pencil(kets: Stack) -> tuple[Stack, Stack, Stack]:
     """Coefficients of det(s psi[0] + t psi[1]) = a s² + b s t + c t², for kets (..., 8)."""
-    p0, p1, p2, p3, p4, p5, p6, p7 = (kets[..., k] for k in range(8))
+    p0, p1, p2, p3, p4, p5, p6, p7 = kets.transpose(-1, *range(kets.ndim - 1))
     return p0 * p3 - p1 * p2, p0 * p7 + p3 * p4 - p1 * p6 - p2 * p5, p4 * p7 - p5 * p6
 
 

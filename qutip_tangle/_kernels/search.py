@@ -4,11 +4,15 @@ import numpy as np
 
 from . import filters as local
 from . import starts
-from .arrays import Indices, Reals, Stack, traces
+from .arrays import RESOLUTION, Indices, Reals, Stack, traces
 from .ascent import Objective, ascend
 from .normal_form import normal_form_filters
 from .objectives import Fidelity, Tangle
 from .pure import ghz_filters, tangle
+
+# A search towards infinity must stop where its filters amplify rounding more than they gain.
+# Adding noise of that size to the factor puts the maximum there.
+_ROUNDING = 1e-14 * np.exp(2j * np.pi * np.outer(range(8), range(8)) / 8) / np.sqrt(8)
 
 
 def best_unitaries(factor: Stack, criterion: str) -> Stack:
@@ -42,17 +46,33 @@ def paper_filters(factor: Stack, criterion: str) -> Stack:
 def best_filters(factor: Stack, *, patient: bool = False) -> Stack:
     """The filters under which the twirl keeps most tangle; the identity if the normal form is 0.
 
-    The search starts from the normal form, so that its outcome does not depend on local filters
-    applied beforehand. Unless ``patient``, it stops early on states that will end at zero.
+    Unless ``patient``, the search stops early on states that will end at zero.
     """
-    result = local.identity(len(factor))
-    to_normal, trace = normal_form_filters(factor, rough=True)
-    live = np.flatnonzero(trace)
-    to_normal = to_normal[live]
-    factor = local.apply(to_normal, factor[live]) / np.sqrt(trace[live])[:, None, None]
+    # The last column is the leading eigenvector. If the filters that take it to GHZ already
+    # show a tangle, they are in the right basin, and the normal form can be skipped.
     objective = Tangle(unitary=False, patient=patient)
-    leading = starts.leading_kets(factor)
-    filters, value = ascend(objective, factor, ghz_filters(leading))
+    frame = ghz_filters(factor[..., -1])
+    noisy = factor + _ROUNDING
+    framed = local.apply(frame, noisy)
+    start = local.identity(len(factor))
+    rest = np.flatnonzero(objective.evaluate(framed)[:, 0] <= RESOLUTION)
+    if len(rest):
+        frame[rest] = normal_form_filters(factor[rest], rough=True)[0]
+        framed[rest] = local.apply(frame[rest], noisy[rest])
+
+    trace = traces(framed)
+    live = np.flatnonzero(trace)
+    framed /= np.sqrt(np.where(trace > 0, trace, 1))[:, None, None]
+    rest = rest[trace[rest] > 0]
+    if len(rest):
+        start[rest] = ghz_filters(starts.leading_kets(framed[rest]))
+    start[live] = _climb(objective, framed[live], start[live]) @ frame[live]
+    return start
+
+
+def _climb(objective: Objective, factor: Stack, start: Stack) -> Stack:
+    """One search, and more for the two kinds of state on which one can fall short."""
+    filters, value = ascend(objective, factor, start)
 
     strength, squeezed_value = starts.best_squeeze(local.apply(filters, factor))
     beaten = np.flatnonzero(squeezed_value > np.maximum(value, 0) + 1e-5)
@@ -63,14 +83,13 @@ def best_filters(factor: Stack, *, patient: bool = False) -> Stack:
     # A dominant eigenvector close to the W class makes an extreme start, which can miss a maximum.
     failed = np.flatnonzero(value <= 0)
     if len(failed):
-        weight = traces(leading[failed, None].conj() @ factor[failed])
-        doubtful = failed[(weight > 0.65) & (tangle(leading[failed]) < 0.6)]
+        leading = starts.leading_kets(factor[failed])
+        weight = traces(leading[:, None].conj() @ factor[failed])
+        doubtful = failed[(weight > 0.65) & (tangle(leading) < 0.6)]
         if len(doubtful):
             for start in starts.blended_starts(factor[doubtful], 3):
                 _retry(objective, factor, filters, value, doubtful, start)
-
-    result[live] = filters @ to_normal
-    return result
+    return filters
 
 
 def _retry(

@@ -38,7 +38,7 @@ def blended_starts(factor: Stack, count: int) -> Stack:
 def scattered_unitaries(count: int) -> Stack:
     """A fixed set (count, 1, 3, 2, 2) of local unitaries in general position."""
     angles = np.random.default_rng(0).standard_normal((count, 9))
-    return local.exponential(1j * angles)[:, None]
+    return local.exponential(angles, 1j * np.eye(9))[:, None]
 
 
 def best_squeeze(factor: Stack) -> tuple[Reals, Reals]:
@@ -56,4 +56,4 @@ def best_squeeze(factor: Stack) -> tuple[Reals, Reals]:
 
 def squeezes(strength: Reals) -> Stack:
     """The filters exp(s Z) on every qubit."""
-    return local.exponential(np.outer(strength, np.tile([0, 0, 1 + 0j], 3)))
+    return local.exponential(strength[:, None], np.tile([0, 0, 1 + 0j], (1, 3)))

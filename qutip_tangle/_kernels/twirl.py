@@ -12,7 +12,7 @@ The best v gives the exact tangle of the twirled state (Eltschka and Siewert, Se
 
 import numpy as np
 
-from .arrays import Reals, Stack
+from .arrays import Reals, Stack, dot
 
 GHZ = np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)
 GHZ_MINUS = np.array([1, 0, 0, 0, 0, 0, 0, -1]) / np.sqrt(2)
@@ -57,13 +57,9 @@ def twirl(matrices: Stack) -> Stack:
 def moments(factor: Stack) -> tuple[Reals, Reals, Reals]:
     """c, b and d. The defects are sums of squares: differences would cancel near GHZ."""
     parts = np.ascontiguousarray(factor).view(np.float64)
-    top, bulk, bottom = parts[:, 0], parts[:, 1:7], parts[:, 7]
-    difference = top - bottom
-    return (
-        2 * np.einsum("ni,ni->n", top, bottom),
-        np.einsum("nij,nij->n", bulk, bulk),
-        np.einsum("ni,ni->n", difference, difference),
-    )
+    top, bottom = parts[:, 0], parts[:, 7]
+    bulk, difference = parts[:, 1:7].reshape(-1, 6 * parts.shape[2]), top - bottom
+    return 2 * dot(top, bottom), dot(bulk, bulk), dot(difference, difference)
 
 
 def penalties(v: Reals) -> tuple[Reals, Reals]:
