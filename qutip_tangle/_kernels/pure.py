@@ -18,6 +18,16 @@ def hyperdeterminant(kets: Stack) -> Stack:
     return b * b - 4 * a * c
 
 
+def hyperdeterminant_gradient(columns: Stack) -> tuple[Stack, Stack]:
+    """Det (n, m) of the kets in the columns of (n, 8, m), and its derivatives (n, 8, m)."""
+    p0, p1, p2, p3, p4, p5, p6, p7 = columns.swapaxes(0, 1)
+    a, b, c = pencil(columns.swapaxes(1, 2))
+    a, b, c = 4 * a, 2 * b, 4 * c
+    first_half = [b * p7 - c * p3, c * p2 - b * p6, c * p1 - b * p5, b * p4 - c * p0]
+    second_half = [b * p3 - a * p7, a * p6 - b * p2, a * p5 - b * p1, b * p0 - a * p4]
+    return (b * b - a * c) / 4, np.stack(first_half + second_half, axis=1)
+
+
 def tangle(kets: Stack) -> Reals:
     """2 sqrt|Det|, which grows with the squared norm; zero below the resolution."""
     weights = squared_norms(kets)

@@ -8,8 +8,7 @@ from .arrays import Reals, Stack, density, squared_norms
 from .pure import ghz_filters
 
 _SQUEEZES = np.array([-2.0, -1.0, 1.0, 2.0])
-_EXCITATIONS = np.array([bin(index).count("1") for index in range(8)])
-_SQUEEZED_WEIGHTS = np.exp(2 * np.outer(3 - 2 * _EXCITATIONS, _SQUEEZES))
+_SQUEEZED_WEIGHTS = np.exp(2 * np.outer(3 - 2 * twirl.EXCITATIONS, _SQUEEZES))
 
 
 def leading_kets(factor: Stack) -> Stack:

@@ -15,7 +15,7 @@ import numpy as np
 from .arrays import Reals, Stack, dot
 
 GHZ = np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)
-GHZ_MINUS = np.array([1, 0, 0, 0, 0, 0, 0, -1]) / np.sqrt(2)
+EXCITATIONS = np.array([index.bit_count() for index in range(8)])
 
 # The operators whose expectation values are c, b and d.
 COHERENCE = np.fliplr(np.diag([1.0, 0, 0, 0, 0, 0, 0, 1]))
@@ -95,6 +95,23 @@ def tangent_value(c: Reals, b: Reals, d: Reals, v: Reals) -> Reals:
     """c - p(v) b - q(v) d, negative values included."""
     p, q = penalties(v)
     return c - p * b - q * d
+
+
+def optimal_members(v: Reals, tangle: Reals) -> Stack:
+    """Columns (n, 8, 15) that decompose the GHZ-symmetric states with this v and this tangle.
+
+    GHZ comes first. The others are the W-class ket |aab> + |aba> + |baa> that twirls to the GHZ/W
+    line at v, under the seven phases that average every coherence but rho07 away, and flipped.
+    """
+    t = v / (1 + np.sqrt(1 - v * v))
+    a, b = -t, t * (2 + t * t) / (1 + 2 * t * t)
+    amplitudes = np.stack([np.full_like(t, 3), 2 * a + b, a * (a + 2 * b), 3 * a * a * b], axis=1)
+    ket = amplitudes.take(EXCITATIONS, axis=1)
+    ket *= np.sqrt((1 - tangle) / 14 / dot(ket, ket))[:, None]
+    orbit = ket[:, :, None] * np.exp(2j * np.pi / 7 * np.outer(range(8), range(7)))
+    return np.concatenate(
+        [np.outer(np.sqrt(tangle), GHZ)[..., None], orbit, orbit[:, ::-1]], axis=2
+    )
 
 
 def tangent_witness(v: Reals) -> Reals:
