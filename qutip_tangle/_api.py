@@ -1,7 +1,9 @@
 """Every public name of the top level."""
 
 from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning
+from ._certificates import Certificate, certify
 from ._e_op import tau3_e_op
+from ._exact.squares import SumOfSquares
 from ._lower_bounds import tau3, tau3_approx, tau3_lower_bound
 from ._symmetric import (
     ghz_coordinates,
@@ -19,12 +21,19 @@ from ._transforms import (
     normal_form_super,
     pipeline_super,
 )
+from ._upper_bounds import Bounds, Decomposition, decompose, tau3_bounds, tau3_upper_bound
 
 __all__ = [
+    "Bounds",
+    "Certificate",
+    "Decomposition",
+    "SumOfSquares",
     "TrajectoryWarning",
     "UnphysicalStateWarning",
     "align",
     "align_super",
+    "certify",
+    "decompose",
     "ghz_coordinates",
     "ghz_symmetric_state",
     "ghz_twirl",
@@ -36,7 +45,9 @@ __all__ = [
     "pipeline_super",
     "tau3",
     "tau3_approx",
+    "tau3_bounds",
     "tau3_e_op",
     "tau3_ghz_symmetric",
     "tau3_lower_bound",
+    "tau3_upper_bound",
 ]

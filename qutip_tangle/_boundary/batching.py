@@ -143,7 +143,7 @@ class _Feed:
     def values(self) -> NDArray[Any]:
         """All values in the order of the input."""
         parts = [o.values for _, o in sorted(self._outcomes.items()) if o.values is not None]
-        return np.concatenate(parts) if parts else np.empty((0, *self._job.shape), self._job.dtype)
+        return np.concatenate(parts) if parts else np.empty((0, *self._job.shape))
 
     def complaint(self) -> str | None:
         """What there is to say about repairs."""

@@ -1,13 +1,47 @@
-"""From the keywords of a bound to the job that computes it."""
+"""From the keywords of a measure to the job that computes it."""
 
 from functools import partial
 
-from . import keywords, measures
+from . import keywords, measures, proofs, upper
 from .worker import Job
+
+# States per task for the slow measures: about a second's work, or one state.
+_DECOMPOSITIONS = 6
+_CERTIFICATES = 20
 
 
 def lower_job(method: str, criterion: str, uncertainty: float) -> Job:
     """The job of ``tau3_lower_bound``."""
-    keywords.method_and_criterion(method, criterion, keywords.TANGENT_METHODS)
-    measure = partial(measures.lower_bound, method=method, criterion=criterion)
-    return Job(measure, keywords.number("uncertainty", uncertainty, 0))
+    keywords.method_and_criterion(method, criterion, (*keywords.TANGENT_METHODS, "sos"))
+    uncertainty = keywords.number("uncertainty", uncertainty, 0)
+    if method == "sos":
+        keywords.require("scs", "sos", "The method 'sos'")
+        return Job(proofs.sos_bound, uncertainty, chunk=1)
+    return Job(partial(measures.lower_bound, method=method, criterion=criterion), uncertainty)
+
+
+def certificate_job(method: str, criterion: str, uncertainty: float) -> Job:
+    """The job of ``certify``."""
+    job = lower_job(method, criterion, uncertainty)
+    measure = partial(proofs.evidence, method=method, criterion=criterion)
+    return job._replace(measure=measure, chunk=min(job.chunk, _CERTIFICATES))
+
+
+def upper_job(method: str, seed: int) -> Job:
+    """The job of ``tau3_upper_bound``."""
+    keywords.choice("method", method, ("decomposition", "geometric", "fidelity"))
+    job = Job(partial(upper.upper_bound, method=method, seed=keywords.integer("seed", seed, 0)))
+    return job._replace(chunk=_DECOMPOSITIONS) if method == "decomposition" else job
+
+
+def decomposition_job(seed: int) -> Job:
+    """The job of ``decompose``."""
+    measure = partial(upper.members, seed=keywords.integer("seed", seed, 0))
+    return Job(measure, chunk=_DECOMPOSITIONS, shape=(0, 8))
+
+
+def bounds_job(method: str, criterion: str, uncertainty: float, seed: int) -> Job:
+    """The job of ``tau3_bounds``."""
+    job, seed = lower_job(method, criterion, uncertainty), keywords.integer("seed", seed, 0)
+    measure = partial(upper.both_bounds, lower_bound=job.measure, seed=seed)
+    return job._replace(measure=measure, chunk=min(job.chunk, _DECOMPOSITIONS), shape=(2,))

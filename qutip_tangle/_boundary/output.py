@@ -1,9 +1,12 @@
 """From arrays to QuTiP objects. They are dense, since sparse formats drop small entries."""
 
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import qutip
+from numpy.typing import NDArray
 from qutip.core.dimensions import Dimensions
 
 from .._kernels.arrays import Reals, Stack, dagger
@@ -33,6 +36,16 @@ def superoperator(images: Stack) -> qutip.Qobj:
     """The map that takes each of ``matrix_units`` to its image (64, 8, 8)."""
     matrix = images.swapaxes(1, 2).reshape(64, 64).T
     return qutip.Qobj(matrix, dims=_dims()[2], superrep="super").to("dense")
+
+
+def objects(
+    build: Callable[[Any], object], values: NDArray[Any], shape: tuple[int, ...]
+) -> NDArray[Any]:
+    """An object array of what ``build`` makes of each state's value."""
+    result = np.empty(shape, dtype=object)
+    for index in np.ndindex(shape):
+        result[index] = build(values[index])
+    return result
 
 
 def matrix_units() -> Stack:

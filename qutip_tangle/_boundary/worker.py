@@ -25,7 +25,6 @@ class Job(NamedTuple):
     """States per task of a map, and per step of a progress bar."""
     shape: tuple[int, ...] = ()
     """The shape of one state's value, for an input of no states."""
-    dtype: type = float
 
 
 class Outcome(NamedTuple):

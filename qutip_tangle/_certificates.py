@@ -1,0 +1,149 @@
+"""Evidence for a lower bound that anyone can check."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import qutip
+
+from ._boundary import jobs, output
+from ._boundary.batching import run, unwrapped
+from ._boundary.options import Options
+from ._boundary.proofs import Evidence
+from ._boundary.subsystems import Levels, Qubits
+from ._exact.squares import SumOfSquares, proved_witness
+from ._exact.witness import prove, tangent_plane
+from ._kernels.arrays import Stack
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """A lower bound on the tangle of ``state``, with its proof, from :func:`certify`.
+
+    Attributes
+    ----------
+    value : float
+        The bound.
+    witness : Qobj
+        An operator with ``qutip.expect(witness, rho) <= tau3(rho)`` for *every* state, so it can
+        serve in ``e_ops``, also under a solver of many trajectories. On ``state`` it gives
+        ``value``, less about 1e-14 of its own norm; or anything up to 1e-7 if ``value`` is 0.
+    state : Qobj
+        The repaired three-qubit state, which is ``factor @ factor†`` rounded to floats.
+    method : str
+        The method that was asked for.
+    filters : ndarray, shape (3, 2, 2)
+        The local filters, of unit determinant.
+    v : float or None
+        Where the witness on the filtered state touches the GHZ/W line; None if ``sos`` is set.
+    sos : SumOfSquares or None
+        The witness on the filtered state and its proof, where the method "sos" gained anything.
+    factor : ndarray, shape (8, 8)
+        Defines the state exactly, and makes it positive whatever rounding does.
+    uncertainty, trace_uncertainty : float
+        ``value`` holds for every state this near to ``state``, in operator norm and in trace.
+
+    Examples
+    --------
+    >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.qeye([2, 2, 2]) / 8
+    >>> qutip_tangle.certify(rho)
+    Certificate(value=0.671547, method='filter')
+    """
+
+    value: float
+    witness: qutip.Qobj
+    state: qutip.Qobj
+    method: str
+    filters: Stack
+    v: float | None
+    sos: SumOfSquares | None
+    factor: Stack
+    uncertainty: float
+    trace_uncertainty: float
+
+    def __repr__(self) -> str:
+        return f"Certificate(value={self.value:.6g}, method={self.method!r})"
+
+    def verify(self) -> bool:
+        """Derive the bound again in exact rational arithmetic, rounding only downward.
+
+        Returns
+        -------
+        bool
+            Whether ``value`` is proved, and ``state`` and ``witness`` are those of the proof.
+
+        Examples
+        --------
+        >>> import dataclasses
+        >>> certificate = qutip_tangle.certify(qutip.w_state(3))
+        >>> certificate.verify(), dataclasses.replace(certificate, value=0.1).verify()
+        (True, False)
+        """
+        try:
+            if self.sos is not None and self.v is None:
+                plane = proved_witness(self.sos)
+            elif self.sos is None and self.v is not None:
+                plane = tangent_plane(self.v)
+            else:
+                return False
+            radii = self.uncertainty, self.trace_uncertainty
+            proved = prove(plane, self.filters, self.factor, *radii)
+            return bool(
+                self.value <= proved.value
+                and np.array_equal(self.state.full(), proved.state)
+                and np.array_equal(self.witness.full(), proved.witness)
+            )
+        except (ValueError, TypeError, AttributeError, OverflowError):  # a malformed field
+            return False
+
+
+def certify(
+    state: Any,
+    *,
+    method: str = "filter",
+    criterion: str = "tangle",
+    qubits: Qubits = None,
+    levels: Levels = None,
+    uncertainty: float = 0.0,
+    options: Options = None,
+) -> Any:
+    """The lower bound of :func:`tau3_lower_bound`, with a proof that needs no optimiser.
+
+    Parameters
+    ----------
+    state, method, criterion, qubits, levels, uncertainty, options
+        As for :func:`tau3_lower_bound`.
+
+    Returns
+    -------
+    Certificate
+        For several states, an object array of them.
+
+    Examples
+    --------
+    >>> rho = 0.8 * qutip.ghz_state(3).proj() + 0.2 * qutip.w_state(3).proj()
+    >>> certificate = qutip_tangle.certify(rho)
+    >>> certificate.verify(), round(qutip.expect(certificate.witness, rho), 4)
+    (True, 0.3826)
+    """
+    found = run(
+        jobs.certificate_job(method, criterion, uncertainty), state, qubits, levels, options
+    )
+    return unwrapped(output.objects(partial(_certificate, method), found, found.shape))
+
+
+def _certificate(method: str, evidence: Evidence) -> Certificate:
+    proved = evidence.proved
+    return Certificate(
+        value=proved.value,
+        witness=output.operator(proved.witness),
+        state=output.operator(proved.state),
+        method=method,
+        filters=evidence.filters,
+        v=evidence.v,
+        sos=evidence.sos,
+        factor=evidence.factor,
+        uncertainty=evidence.radius,
+        trace_uncertainty=evidence.trace_radius,
+    )

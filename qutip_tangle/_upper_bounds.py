@@ -1,0 +1,178 @@
+"""Upper bounds on the tangle, and the decompositions behind them."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import qutip
+
+from ._boundary import jobs, output
+from ._boundary.batching import run, unwrapped
+from ._boundary.options import Options
+from ._boundary.subsystems import Levels, Qubits
+from ._kernels.arrays import Reals, Stack, squared_norms
+from ._kernels.pure import tangle
+
+
+class Bounds(NamedTuple):
+    """The tangle lies between ``lower`` and ``upper``, which are floats or arrays.
+
+    Examples
+    --------
+    >>> qutip_tangle.tau3_bounds(qutip.w_state(3))
+    Bounds(lower=0.0, upper=0.0)
+    """
+
+    lower: Any
+    upper: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition:
+    """Pure states that mix to a given state, from :func:`decompose`.
+
+    Attributes
+    ----------
+    value : float
+        The weighted sum of :func:`tau3` over the kets: an upper bound on the state's tangle.
+    weights : ndarray
+        Positive and falling. They add up to 1, less any leakage out of ``levels``.
+    kets : tuple of Qobj
+        Normalised.
+
+    Examples
+    --------
+    >>> qutip_tangle.decompose(qutip.ghz_state(3))
+    Decomposition(value=1, 1 ket)
+    """
+
+    value: float
+    weights: Reals
+    kets: tuple[qutip.Qobj, ...]
+
+    def __repr__(self) -> str:
+        count = len(self.kets)
+        return f"Decomposition(value={self.value:.6g}, {count} ket{'s' * (count != 1)})"
+
+
+def tau3_upper_bound(
+    states: Any,
+    *,
+    method: str = "decomposition",
+    qubits: Qubits = None,
+    levels: Levels = None,
+    seed: int = 0,
+    options: Options = None,
+) -> Any:
+    """An upper bound on the three-tangle of mixed states, to within 1e-7.
+
+    Parameters
+    ----------
+    states, qubits, levels, options
+        As for :func:`tau3_lower_bound`.
+    method : {"decomposition", "geometric", "fidelity"}
+        "decomposition" is the value of :func:`decompose`. It takes a fraction of a second for
+        each state, and recognises a tangle of zero. The others are the paper's quick and loose
+        estimates. "geometric" extends the lines from the twirled state and from GHZ to the border
+        of the state space, and takes the better. "fidelity" is the GHZ fidelity of the aligned
+        normal form; **that it is an upper bound is unproved**.
+    seed : int
+        Fixes the random starts of "decomposition".
+
+    Returns
+    -------
+    float or ndarray
+        One value for each state.
+
+    Examples
+    --------
+    >>> ghz, w = qutip.ghz_state(3).proj(), qutip.w_state(3).proj()
+    >>> qutip_tangle.tau3_upper_bound([0.6 * ghz + 0.4 * w, 0.9 * ghz + 0.1 * w]).round(6)
+    array([0.      , 0.732011])
+    """
+    return unwrapped(run(jobs.upper_job(method, seed), states, qubits, levels, options))
+
+
+def tau3_bounds(
+    states: Any,
+    *,
+    method: str = "filter",
+    criterion: str = "tangle",
+    qubits: Qubits = None,
+    levels: Levels = None,
+    uncertainty: float = 0.0,
+    seed: int = 0,
+    options: Options = None,
+) -> Bounds:
+    """A lower and an upper bound on the three-tangle, with ``lower <= upper``.
+
+    Parameters
+    ----------
+    states, method, criterion, qubits, levels, options
+        As for :func:`tau3_lower_bound`. The upper bound always comes from :func:`decompose`.
+    uncertainty : float
+        The error of the input in operator norm. Both bounds then hold for every state that near.
+        For states of low rank, the upper one rises like its fourth root.
+    seed : int
+        As for :func:`decompose`.
+
+    Returns
+    -------
+    Bounds
+
+    Examples
+    --------
+    >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.w_state(3).proj()
+    >>> lower, upper = qutip_tangle.tau3_bounds(rho)
+    >>> round(lower, 4), round(upper, 4)
+    (0.6444, 0.732)
+    """
+    job = jobs.bounds_job(method, criterion, uncertainty, seed)
+    values = run(job, states, qubits, levels, options)
+    return Bounds(unwrapped(values[..., 0]), unwrapped(values[..., 1]))
+
+
+def decompose(
+    state: Any,
+    *,
+    qubits: Qubits = None,
+    levels: Levels = None,
+    seed: int = 0,
+    options: Options = None,
+) -> Any:
+    """Search for the decomposition into pure states that has the least average tangle.
+
+    The result always rebuilds the repaired state, so its value is an upper bound. It need not be
+    the least one: seeds that agree prove nothing, and a lower bound that meets it does.
+
+    Parameters
+    ----------
+    state, qubits, levels, options
+        As for :func:`tau3_lower_bound`.
+    seed : int
+        Fixes the random starts. NumPy's global generator is not used.
+
+    Returns
+    -------
+    Decomposition
+        For several states, an object array of them.
+
+    Examples
+    --------
+    >>> rho = 0.6 * qutip.ghz_state(3).proj() + 0.4 * qutip.w_state(3).proj()
+    >>> found = qutip_tangle.decompose(rho)
+    >>> found.value
+    0.0
+    >>> sum(weight * ket.proj() for weight, ket in zip(found.weights, found.kets)) == rho
+    True
+    """
+    members = run(jobs.decomposition_job(seed), state, qubits, levels, options)
+    return unwrapped(output.objects(_decomposition, members, members.shape[:-2]))
+
+
+def _decomposition(members: Stack) -> Decomposition:
+    weights = squared_norms(members)
+    used = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > 1e-24)]
+    kets = members[used] / np.sqrt(weights[used])[:, None]
+    value = min(float(tangle(members).sum()), 1.0)
+    return Decomposition(value, weights[used], tuple(map(output.ket, kets)))
