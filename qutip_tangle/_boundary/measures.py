@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._kernels import filters as local
 from .._kernels import lower, pure, twirl
 from .._kernels.arrays import Reals, Stack, density, resolved, traces, with_white_noise
 from .repair import SILENT, States, refuse
@@ -35,6 +36,15 @@ def approximation(states: States) -> Reals:
 def coordinates(states: States) -> Reals:
     """Rows (x, y)."""
     return np.column_stack(twirl.coordinates(density(states.factor)))
+
+
+def optimised_coordinates(states: States, method: str, criterion: str) -> Reals:
+    """Rows (x, y) of the optimised states; a state that has leaked away stands at the origin."""
+    filters = lower.tangent_bound(states.factor, method, criterion, patient=True).filters
+    filters[~filters.any(axis=(1, 2, 3))] = local.identity(1)
+    factor = local.apply(filters, states.factor)
+    factor[traces(factor) == 0] = np.eye(8)
+    return np.column_stack(twirl.coordinates(density(factor) / traces(factor)[:, None, None]))
 
 
 def symmetric_tangle(states: States) -> Reals:

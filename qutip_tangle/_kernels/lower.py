@@ -46,14 +46,16 @@ def evaluate(factor: Stack, filters: Stack) -> TangentBound:
     return TangentBound(value, filters, v)
 
 
-def tangent_bound(factor: Stack, method: str, criterion: str = "tangle") -> TangentBound:
+def tangent_bound(
+    factor: Stack, method: str, criterion: str = "tangle", *, patient: bool = False
+) -> TangentBound:
     """The bound of the method "twirl", "normal_form" or "filter"."""
     if method == "normal_form":
         return evaluate(factor, paper_filters(factor, criterion))
     c, b, d = twirl.moments(factor)
     if method == "twirl":
         return evaluate(factor, local.sign_flips(c < 0))
-    best = evaluate(factor, best_filters(factor))
+    best = evaluate(factor, best_filters(factor, patient=patient))
     # Where doing nothing is as good, the search ends a rounding error below it.
     c, d, flip = np.abs(c), d + c - np.abs(c), c < 0
     rivals = twirl.tangent_value(c, b, d, twirl.best_v(b, np.abs(d))) > best.value - 1e-12
