@@ -37,7 +37,7 @@ def integer(name: str, value: object, least: int) -> int:
     """An integer of at least ``least``."""
     if not is_integer(value) or value < least:  # type: ignore[operator]
         raise ValueError(f"{name} must be an integer of at least {least}, but is {value!r}.")
-    return int(value)  # type: ignore[call-overload, no-any-return]
+    return int(value)  # type: ignore[call-overload]
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:

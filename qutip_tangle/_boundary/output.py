@@ -28,8 +28,8 @@ def ket(amplitudes: Stack) -> qutip.Qobj:
 
 def operator(matrix: Stack | Reals) -> qutip.Qobj:
     """A three-qubit operator, made exactly Hermitian."""
-    matrix = np.asarray(matrix, dtype=complex)
-    return qutip.Qobj((matrix + dagger(matrix)) / 2, dims=_dims()[1], isherm=True).to("dense")
+    data = np.asarray(matrix, dtype=complex)
+    return qutip.Qobj((data + dagger(data)) / 2, dims=_dims()[1], isherm=True).to("dense")
 
 
 def superoperator(images: Stack) -> qutip.Qobj:

@@ -71,7 +71,8 @@ class Selection:
         qubits = self.qubits or [0, 1, 2]
         if max(qubits) >= len(dims):
             raise UnreadableError(
-                f"has {len(dims)} subsystems, so qubits={qubits} is out of range. They count from 0."
+                f"has {len(dims)} subsystems, so qubits={qubits} is out of range. "
+                "They count from 0."
             )
         kept = [dims[qubit] for qubit in qubits]
         if self.levels is None and kept != [2, 2, 2]:
@@ -121,7 +122,8 @@ def _checked_qubits(qubits: Any) -> list[int]:
     checked = _distinct_indices(qubits, 3)
     if checked is None:
         raise ValueError(
-            f"qubits must be three different subsystem indices, such as (0, 1, 3), but is {qubits!r}."
+            f"qubits must be three different subsystem indices, such as (0, 1, 3), "
+            f"but is {qubits!r}."
         )
     return checked
 

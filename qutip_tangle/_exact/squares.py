@@ -83,11 +83,11 @@ def proved_witness(proof: SumOfSquares) -> Matrix:
         (np.outer(d_form, d_form) - np.outer(m_form, m_form) - in_h, _H),
         (4 * _real_determinant(basis) + np.outer(e, e) - in_y, _Y),
     )
-    fourth_power = np.diag([SLACK * (1 if i == j else 2) for i, j in _PAIRS] * 2)  # SLACK |u|⁴
+    fourth_power = np.diag([1 if i == j else 2 for i, j in _PAIRS] * 2).astype(object)  # |u|⁴
     if not (
         difference <= SLACK
         and is_positive(in_h)
-        and is_positive(in_y - fourth_power)
+        and is_positive(in_y - fourth_power * SLACK)
         and d.is_positive()
         and (basis.dagger() @ basis).is_positive()  # so that every ket has a u
         and (m - d - basis.dagger() @ witness @ basis).is_positive()

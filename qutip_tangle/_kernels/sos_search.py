@@ -71,8 +71,8 @@ def _rounds(rho: Reals, basis: Stack, ceiling: float) -> Identity | None:
         if rough is None:
             break
         sound = repaired(rough, determinant)
-        promised.append(rho @ (rough.m - rough.d))
-        value = rho @ (sound.m - sound.d)
+        promised.append(float(rho @ (rough.m - rough.d)))
+        value = float(rho @ (sound.m - sound.d))
         if value > best_value:
             best, best_value = sound, value
         if long_rounds and promised[-1] - best_value < _NO_GAIN:

@@ -37,7 +37,7 @@ def blended_starts(factor: Stack, count: int) -> Stack:
 def scattered_unitaries(count: int) -> Stack:
     """A fixed set (count, 1, 3, 2, 2) of local unitaries in general position."""
     angles = np.random.default_rng(0).standard_normal((count, 9))
-    return local.exponential(angles, 1j * np.eye(9))[:, None]
+    return local.exponential(angles, 1j * np.eye(9, dtype=complex))[:, None]
 
 
 def best_squeeze(factor: Stack) -> tuple[Reals, Reals]:

@@ -27,8 +27,12 @@ def minimise(cost: Cost, points: Stack, iterations: int) -> tuple[Stack, Reals]:
 
     A start whose step fails stays where it is and tries a shorter one, while the others go on.
     """
-    value, gradient = cost(points)
-    gradient = _flat(tangent(points, gradient))
+
+    def evaluate(at: Stack) -> tuple[Reals, Reals]:
+        value, gradient = cost(at)
+        return value, _flat(tangent(at, gradient))
+
+    value, gradient = evaluate(points)
     history: list[tuple[Reals, Reals, Reals]] = []
     scale = 0.1 / np.sqrt(dot(gradient, gradient) + 1e-30)
     fraction = np.ones(len(points))
@@ -37,8 +41,7 @@ def minimise(cost: Cost, points: Stack, iterations: int) -> tuple[Stack, Reals]:
         step = _flat(tangent(points, step.view(np.complex128).reshape(points.shape)))
         step *= -(fraction / np.maximum(np.sqrt(dot(step, step)), 1))[:, None]
         trial = orthonormalised(points + step.view(np.complex128).reshape(points.shape))
-        trial_value, trial_gradient = cost(trial)
-        trial_gradient = _flat(tangent(trial, trial_gradient))
+        trial_value, trial_gradient = evaluate(trial)
 
         change = trial_gradient - gradient
         curvature, size = dot(step, change), dot(change, change)
