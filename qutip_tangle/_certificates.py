@@ -27,8 +27,8 @@ class Certificate:
         The bound.
     witness : Qobj
         An operator with ``qutip.expect(witness, rho) <= tau3(rho)`` for *every* state, so it can
-        serve in ``e_ops``, also under a solver of many trajectories. On ``state`` it gives
-        ``value``, less about 1e-14 of its own norm; or anything up to 1e-7 if ``value`` is 0.
+        serve in ``e_ops``, also under a solver of many trajectories. On ``state`` it gives a
+        positive ``value`` to about 1e-14 of its own norm, before ``uncertainty`` is paid for.
     state : Qobj
         The repaired three-qubit state, which is ``factor @ factor†`` rounded to floats.
     method : str
@@ -90,7 +90,7 @@ class Certificate:
             radii = self.uncertainty, self.trace_uncertainty
             proved = prove(plane, self.filters, self.factor, *radii)
             return bool(
-                self.value <= proved.value
+                float(self.value) <= proved.value
                 and np.array_equal(self.state.full(), proved.state)
                 and np.array_equal(self.witness.full(), proved.witness)
             )

@@ -75,7 +75,8 @@ def tau3_lower_bound(
         The levels of each subsystem that form its qubit, in the order of ``qubits``. The state
         is projected and not renormalised, so leakage lowers the bound.
     uncertainty : float
-        The error of the input in operator norm. The bound then holds for every state that near.
+        The error of the input in operator norm, at most 1. The bound then holds for every state
+        that near. Even 1e-15, the rounding of the input, can matter close to the W class.
     options : dict, optional
         ``map`` ("serial", "parallel", "loky" or "mpi"), ``num_cpus``, ``mpi_options``,
         ``progress_bar`` and ``progress_kwargs``, as in :func:`qutip.mcsolve`.

@@ -36,7 +36,7 @@ def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
     >>> qutip_tangle.ghz_symmetric_state(0.5, 3**0.5 / 4) == qutip.ghz_state(3).proj()
     True
     """
-    x, y = keywords.number("x", x), keywords.number("y", y)
+    x, y = keywords.number("x", x, -1, 1), keywords.number("y", y, -1, 1)
     corners = 3**0.5 * y + 1 / 4
     if not 2 * abs(x) - 1e-12 <= corners <= 1 + 1e-12:
         raise ValueError(

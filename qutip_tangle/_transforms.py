@@ -17,7 +17,7 @@ from ._kernels.search import best_unitaries
 from ._kernels.twirl import twirl
 
 # A superoperator multiplies rounding of 1e-16 in its argument by the squared norm of its filter.
-_LARGEST_GAIN = 1e11
+_LARGEST_GAIN = 1e9
 _WHITE_NOISE = 2e-15
 
 
@@ -103,7 +103,7 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
 
     It depends on ``rho``. It does not take another state to that state's normal form, but never
     raises its tangle, so the later stages still give a valid bound. It is zero where the normal
-    form is. The notes under :func:`pipeline_super` hold here too.
+    form is. The notes under :func:`pipeline_super` hold here too, and limit the equality.
 
     Parameters
     ----------
@@ -186,8 +186,9 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     -----
     A superoperator is linear and repairs nothing: it amplifies the negative eigenvalues and the
     rounding of its argument along with the rest. Apply it to positive states only. Where the
-    best filter would amplify rounding more than 1e11 times, a milder one is used, after white
-    noise that outweighs the rounding; this can lower the bound by about 1e-3.
+    best filter would amplify rounding more than 1e9 times, a milder one is used, after white
+    noise that outweighs the rounding. Close to the W class this can lower the bound by 1e-3, and
+    leave enough rounding in the output for an :class:`UnphysicalStateWarning`.
 
     Examples
     --------

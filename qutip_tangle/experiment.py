@@ -14,7 +14,7 @@ import qutip
 
 from ._boundary import keywords, measures, output
 from ._boundary.batching import run_on_one
-from ._boundary.counts import read_counts, read_expectations, read_label
+from ._boundary.counts import MOST_SHOTS, read_counts, read_expectations, read_label
 from ._boundary.messages import UnphysicalStateWarning, warn
 from ._boundary.repair import REPAIRABLE
 from ._boundary.routes import ROUTES, Design
@@ -125,7 +125,7 @@ def best_route(data: Mapping[str, Any], *, permuted: bool = False) -> str:
     >>> experiment.best_route(values, permuted=True)
     'pit3'
     """
-    counted = not isinstance(data, Mapping) or not all(map(np.isscalar, data.values()))
+    counted = not isinstance(data, Mapping) or any(map(np.iterable, data.values()))
     table = read_counts(data, "big") if counted else read_expectations(data)
     return Design(table, settings=counted, permuted=permuted).best_route().name
 
@@ -166,7 +166,9 @@ def simulate_counts(
     names = _settings_of(settings) if isinstance(settings, str) else settings
     labels = list(dict.fromkeys(map(read_label, names)))
     each = shots if isinstance(shots, Mapping) else dict.fromkeys(labels, shots)
-    each = {read_label(label): keywords.integer("shots", n, 1) for label, n in each.items()}
+    each = {
+        read_label(label): keywords.integer("shots", n, 1, MOST_SHOTS) for label, n in each.items()
+    }
     if missing := [label for label in labels if label not in each]:
         raise ValueError(f"shots has no entry for {', '.join(missing)}. Give one for each setting.")
     rng = np.random.default_rng(None if seed is None else keywords.integer("seed", seed, 0))
@@ -300,8 +302,8 @@ def tau3_from_counts(
         With "big" the leftmost letter and bit are the first qubit. "little" reverses both, as
         Qiskit does.
     seed : int
-        Fixes which shots choose the witness and which evaluate it. Choose it before you look:
-        the best of several seeds is no bound.
+        With the counts, it fixes which shots choose the witness and which evaluate it. Choose it
+        before you look: the best of several seeds is no bound.
     permuted : bool
         States that the qubits were permuted at random for every shot, as "pit3" and "pit5" need.
 
@@ -325,11 +327,11 @@ def tau3_from_counts(
     confidence = keywords.number("confidence", confidence, 0, 1)
     if confidence in (0, 1):
         raise ValueError(f"confidence must lie strictly between 0 and 1, but is {confidence!r}.")
-    rng = np.random.default_rng(keywords.integer("seed", seed, 0))
+    seed = keywords.integer("seed", seed, 0)
     design, rows, table = _counted(counts, bit_order, permuted)
     route = design.best_route()
     value = _plug_in(estimate(rows, table, route.part), route.part)
-    lower = confidence_bound(rows, table, route.part, 1 - confidence, rng)
+    lower = confidence_bound(rows, table, route.part, 1 - confidence, seed)
     return Estimate(value, min(max(lower, 0.0), value), confidence, route.name, int(table.sum()))
 
 

@@ -69,6 +69,7 @@ def plot_tau3(
     'Time'
     """
     canvas.pyplot()  # fail before the work
+    upper = bool(upper) if isinstance(upper, np.bool_) else upper
     compute = partial(tau3_bounds if upper is True else tau3_lower_bound, **keywords)
     times, lower, edge = series.read(result, times, upper, compute, bool(keywords))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from numbers import Complex, Real
+from numbers import Complex
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,8 @@ from .routes import AXES
 
 _REVERSED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
-# Floats count exactly up to here.
-_MOST_SHOTS = 2**53
+# Floats still count exactly.
+MOST_SHOTS = 10**15
 
 
 def read_label(label: object, *, identity: bool = False) -> str:
@@ -57,6 +57,7 @@ def read_expectations(values: Any) -> dict[str, float]:
     table: dict[str, float] = {}
     for key, value in values.items():
         label = read_label(key, identity=True)
+        value = value.item() if isinstance(value, np.ndarray) and not value.ndim else value
         # The trace of a product is complex even where its value is real.
         number = complex(value) if isinstance(value, Complex) else complex(math.nan)
         if not (abs(number.imag) < 1e-9 and abs(number.real) <= 1 + 1e-6):
@@ -85,7 +86,7 @@ def _read_outcomes(setting: str, outcomes: Any) -> Reals:
     row = np.zeros(8)
     for outcome, count in items:
         where = f"The count of {outcome:03b} in {setting} is {count!r}"
-        if not isinstance(count, Real) or not abs(float(count)) < _MOST_SHOTS:
+        if not keywords.is_within(count, -MOST_SHOTS, MOST_SHOTS):
             raise ValueError(f"{where}, which is no number of shots. Pass whole numbers.")
         if count < 0:
             raise ValueError(

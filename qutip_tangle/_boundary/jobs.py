@@ -13,7 +13,7 @@ _CERTIFICATES = 20
 def lower_job(method: str, criterion: str, uncertainty: float) -> Job:
     """The job of ``tau3_lower_bound``."""
     keywords.method_and_criterion(method, criterion, (*keywords.TANGENT_METHODS, "sos"))
-    uncertainty = keywords.number("uncertainty", uncertainty, 0)
+    uncertainty = keywords.number("uncertainty", uncertainty, 0, 1)
     if method == "sos":
         keywords.require("scs", "sos", "The method 'sos'")
         return Job(proofs.sos_bound, uncertainty, chunk=1)

@@ -5,6 +5,9 @@ from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
 from types import ModuleType
+from typing import Any
+
+import numpy as np
 
 CRITERIA = ("tangle", "fidelity", "distance")
 TANGENT_METHODS = ("twirl", "normal_form", "filter")
@@ -33,18 +36,28 @@ def is_integer(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def integer(name: str, value: object, least: int) -> int:
-    """An integer of at least ``least``."""
-    if not is_integer(value) or value < least:  # type: ignore[operator]
-        raise ValueError(f"{name} must be an integer of at least {least}, but is {value!r}.")
-    return int(value)  # type: ignore[call-overload]
+def is_within(value: Any, low: float, high: float) -> bool:
+    """Whether this is a real number from ``low`` to ``high``, which NaN never is."""
+    is_real = isinstance(value, Real)
+    return is_real and bool(
+        low <= (value.item() if isinstance(value, np.generic) else value) <= high
+    )
 
 
-def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
-    """A finite real number from ``low`` to ``high``."""
-    if not (isinstance(value, Real) and low <= float(value) <= high and math.isfinite(value)):
-        span = f" from {low:g} to {high:g}" if math.isfinite(low) else ""
-        raise ValueError(f"{name} must be a finite real number{span}, but is {value!r}.")
+def integer(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """An integer from ``least`` to ``most``."""
+    if not (is_integer(value) and is_within(value, least, most)):
+        span = f"at least {least}" + (f" and at most {most:.0e}" if most < math.inf else "")
+        raise ValueError(f"{name} must be an integer of {span}, but is {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: Any, low: float, high: float) -> float:
+    """A real number from ``low`` to ``high``."""
+    if not is_within(value, low, high):
+        raise ValueError(
+            f"{name} must be a real number from {low:g} to {high:g}, but is {value!r}."
+        )
     return float(value)
 
 

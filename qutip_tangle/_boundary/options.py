@@ -1,6 +1,8 @@
 """``options=``: QuTiP's maps and progress bars, under the keys that ``mcsolve`` uses."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from qutip.solver import parallel
@@ -38,6 +40,9 @@ class Execution:
         if name == "mpi":
             keywords.require("mpi4py", "mpi", "The map 'mpi'")
             self.map_kw.update(mpi_options)
+            # If loky is installed, QuTiP's MPI map uses a module that loky 3.7 does not load.
+            with suppress(ImportError):
+                import_module("loky.backend.resource_tracker")
         if options.get("num_cpus") is not None:
             self.map_kw["num_cpus"] = keywords.integer(
                 "options['num_cpus']", options["num_cpus"], 1

@@ -9,6 +9,7 @@ import numpy as np
 import qutip
 from qutip.solver.multitraj import MultiTrajResult
 from qutip.solver.result import Result
+from scipy import sparse
 
 from .._kernels.arrays import Stack
 from .repair import Raw
@@ -107,6 +108,8 @@ class Reader:
             return (yield from self._walk_items(_stored_states(item, place), place, item.times))
         if isinstance(getattr(item, "rho", None), qutip.Qobj):  # HEOM's HierarchyADOsState
             return (yield from self._walk(item.rho, place))
+        if sparse.issparse(item):
+            item = item.toarray()
         if isinstance(item, np.ndarray | list | tuple) and _is_numbers(item):
             return (yield from self._walk_array(_numeric_array(item, place), place))
         if isinstance(item, np.ndarray) and item.dtype == object and not item.size:
@@ -162,7 +165,7 @@ class Reader:
 def _is_numbers(items: Any) -> bool:
     """Whether this is one array, or one state written out as lists of numbers."""
     if isinstance(items, np.ndarray):
-        return bool(items.dtype != object)
+        return items.dtype != object or isinstance(next(items.flat, None), Number)
     row = items[0] if len(items) and isinstance(items[0], list | tuple) else items
     return len(row) > 0 and isinstance(row[0], Number)
 
@@ -171,6 +174,7 @@ def _numeric_array(item: Any, place: Place) -> np.ndarray:
     """An array whose last two axes are (8, 8) or (8, 1)."""
     try:
         array = np.asarray(item)
+        array = np.array(array.tolist()) if array.dtype == object else array
     except ValueError:
         raise ValueError(f"{place.name()} has rows of unequal length. {_ACCEPTED}") from None
     if array.dtype.kind not in "biufc":

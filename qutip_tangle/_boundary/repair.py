@@ -85,13 +85,14 @@ def repair(raw: Raw, uncertainty: float, *, scaled: bool) -> tuple[States, Findi
     negative = "is not positive: it has an eigenvalue of {:.3g} of the trace"
     refuse(lowest < -REPAIRABLE, f"{negative}, and the limit is {-REPAIRABLE}. {_CURE}", lowest)
     weights = np.where(values > _ROUNDING * np.abs(values[:, -1:]), values, 0)
+    weights[weights < 1e-100] = 0  # or products of what is left of a leaked state underflow
     weights /= np.maximum(weights.sum(axis=1) + np.maximum(leaked, 0), 0.5)[:, None]
 
     radius = trace_radius = np.zeros(len(trace))
     if uncertainty:
-        # A partial trace adds up the errors of the blocks. The repair moves the state, and so
-        # does normalising it, unless the trace is too far from 1 for that to be an error.
-        radius = uncertainty * raw.traced
+        # A partial trace adds up the errors of the blocks, and normalising a small trace
+        # magnifies them. The repair moves the state, and so does an error in the trace.
+        radius = uncertainty * raw.traced / np.clip(trace, uncertainty, 1)
         rescaling = np.minimum(np.abs(trace - 1), raw.kept * radius) * np.abs(values).max(axis=1)
         radius = np.minimum(radius + np.abs(values - weights).max(axis=1) + rescaling, 1)
         trace_radius = np.where(raw.kept > 8, 8 * radius, 0)

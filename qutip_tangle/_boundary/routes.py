@@ -1,6 +1,6 @@
 """Measurement labels, the named schemes, and the best route that a set of labels allows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -35,6 +35,8 @@ class Route(NamedTuple):
     """Whether the qubits must be permuted at random."""
 
 
+_PAULI5 = Route("pauli5", "real", ("ZZZ", "XXX", "XYY", "YXY", "YYX"))
+
 # Best first.
 ROUTES = (
     Route("tomography", "all", tuple(map("".join, product("XYZ", repeat=3)))),
@@ -44,7 +46,7 @@ ROUTES = (
     Route("pauli9", "complex", ("ZZZ", "XXX", "XYY", "YXY", "YYX", "XXY", "XYX", "YXX", "YYY")),
     Route("ghz4", "real", ("ZZZ", "XXX", "PPP", "MMM")),
     Route("pit3", "real", ("ZZZ", "XXX", "XYY"), permuted=True),
-    Route("pauli5", "real", ("ZZZ", "XXX", "XYY", "YXY", "YYX")),
+    _PAULI5,
 )
 
 
@@ -66,25 +68,34 @@ class Design:
 
     def best_route(self) -> Route:
         """Raises ValueError, with what is missing, if there is none."""
-        rows = np.vstack([np.eye(64)[0], self.rows])
         for part in dict.fromkeys(route.part for route in ROUTES):
-            if tomography.determines(rows, part):
+            if _determines(self.rows, part):
                 return self._nearest([route for route in ROUTES if route.part == part])
-        raise ValueError(f"These data determine no bound. {self._advice(list(ROUTES))}")
+        if _determines(tomography.permutation_average(self.rows), "real"):
+            raise ValueError(
+                f"These data determine no bound. {self._advice([_PAULI5])} XYY, measured in one "
+                "order, says nothing about its other orders; if the qubits were permuted at random "
+                "for every shot, pass permuted=True."
+            )
+        raise ValueError(f"These data determine no bound. {self._advice(ROUTES)}")
 
     def state_route(self) -> Route:
         """The best route, unless it would silently drop data that were taken for a fuller one."""
         route = self.best_route()
-        if route.part in ("all", "symmetric"):
+        if route.part in ("all", "symmetric") or self._covers(route):
             return route
-        known = {self._key(label) for setting in route.settings for label in _marginals(setting)}
-        if all(self._key(label) in known or label == "III" for label in self._labels):
-            return route
-        fuller = [each for each in ROUTES[: ROUTES.index(route)] if each.part != route.part]
+        fuller = [
+            each for each in ROUTES if each.part in ("all", "symmetric") or self._covers(each)
+        ]
         raise ValueError(
             f"These data determine only the twirled state, by the route {route.name!r}. "
             f"{self._advice(fuller)} For the twirled state, pass only that route's data."
         )
+
+    def _covers(self, route: Route) -> bool:
+        """Whether every label is one that the route's settings measure."""
+        known = {self._key(label) for setting in route.settings for label in _marginals(setting)}
+        return all(self._key(label) in known or label == "III" for label in self._labels)
 
     def _key(self, label: str) -> str:
         return "".join(sorted(label)) if self._permuted else label
@@ -105,23 +116,21 @@ class Design:
                 missing.setdefault(self._key(label), label)
         return list(missing.values())
 
-    def _nearest(self, routes: list[Route]) -> Route:
+    def _nearest(self, routes: Sequence[Route]) -> Route:
         allowed = [route for route in routes if self._permuted or not route.permuted]
         if self._permuted:  # random orders leave only the symmetric part
             allowed = [route for route in allowed if route.part != "all"]
-        return min(allowed, key=lambda route: len(self._missing(route)))
+        return min(allowed, key=lambda route: (len(self._missing(route)), not self._covers(route)))
 
-    def _advice(self, routes: list[Route]) -> str:
+    def _advice(self, routes: Sequence[Route]) -> str:
         nearest = self._nearest(routes)
         kind = "settings" if self._settings else "expectation values"
-        advice = f"The nearest route, {nearest.name!r}, lacks the {kind} "
-        advice += ", ".join(self._missing(nearest)) + "."
-        if nearest.name.startswith("pauli") and not self._permuted:
-            advice += (
-                " A setting such as XYY, measured in one order, says nothing about its other "
-                "orders; if the qubits were permuted at random for every shot, pass permuted=True."
-            )
-        return advice
+        missing = ", ".join(self._missing(nearest))
+        return f"The nearest route, {nearest.name!r}, lacks the {kind} {missing}."
+
+
+def _determines(rows: Reals, part: str) -> bool:
+    return tomography.determines(np.vstack([np.eye(64)[0], rows]), part)  # the trace is known
 
 
 def _marginals(setting: str) -> list[str]:

@@ -1,7 +1,7 @@
 """From one Qobj to a matrix on three qubits: its type, its dims, ``qubits=`` and ``levels=``."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ class Selection:
         if self.qubits is None and len(dims) > 3:
             raise UnreadableError(
                 f"has {len(dims)} subsystems, of dimensions {dims}. "
-                "Choose three, as in tau3_lower_bound(states, qubits=(0, 1, 2))."
+                "Choose three, as in tau3_lower_bound(states, qubits=(0, 1, 2)), or use ptrace."
             )
         qubits = self.qubits or [0, 1, 2]
         if max(qubits) >= len(dims):
@@ -129,6 +129,7 @@ def _checked_qubits(qubits: Any) -> list[int]:
 
 
 def _checked_levels(levels: Any) -> list[list[int]]:
+    levels = tuple(levels) if isinstance(levels, Iterator) else levels
     if pair := _distinct_indices(levels, 2):
         return [pair] * 3
     pairs = [_distinct_indices(pair, 2) for pair in levels] if np.iterable(levels) else []

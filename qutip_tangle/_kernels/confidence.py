@@ -22,6 +22,9 @@ from .twirl import tangent_witness
 # The share of shots that chooses the witness: sixteen parameters of filters, or v and a phase.
 _TRAINING = {"all": 0.3, "symmetric": 0.25, "complex": 0.1, "real": 0.1}
 
+# A setting with fewer shots gives them all to the second part, which must not be empty.
+_FEW = 12
+
 # Noise to mix into the first part's estimate, in units of 1/sqrt(shots). It keeps the witness
 # from betting on outcomes that merely were not seen.
 _NOISE = np.array([0.5, 2.0, 8.0])
@@ -58,11 +61,13 @@ def estimate(rows: Reals, counts: Reals, part: str) -> Stack:
     return tomography.nearest_state(matrix)
 
 
-def confidence_bound(
-    rows: Reals, counts: Reals, part: str, alpha: float, rng: np.random.Generator
-) -> float:
+def confidence_bound(rows: Reals, counts: Reals, part: str, alpha: float, seed: int) -> float:
     """A value, possibly negative, that is above the tangle with probability at most ``alpha``."""
-    first = rng.binomial(counts.astype(np.int64), _TRAINING[part])
+    # The split must be fresh for every experiment. From the seed alone it would be the same each
+    # time, and an unlucky seed would push every bound the same way.
+    whole = counts.astype(np.int64)
+    rng = np.random.default_rng([seed, *whole.ravel().tolist()])
+    first = rng.binomial(whole, _TRAINING[part] * (whole.sum(axis=1, keepdims=True) >= _FEW))
     second = counts - first
     shots = second.sum(axis=1, keepdims=True)
     if not shots.all():
