@@ -41,10 +41,11 @@ def test_a_value_does_not_depend_on_its_neighbours(states, method):
 
 @pytest.mark.parametrize("options", MAPS[1:], ids=str)
 def test_every_map_gives_the_same_values(states, options):
-    many = np.tile(states, (130, 1, 1))
+    many, threads = np.tile(states, (130, 1, 1)), os.environ.get("OMP_NUM_THREADS")
     expected = np.tile(qtt.tau3_lower_bound(states), 130)
     assert qtt.tau3_lower_bound(many, options=options) == approx(expected, abs=1e-9)
     assert qtt.tau3_lower_bound(iter(many), options=options) == approx(expected, abs=1e-9)
+    assert os.environ.get("OMP_NUM_THREADS") == threads
 
 
 @pytest.mark.parametrize("options", MAPS[1:], ids=str)

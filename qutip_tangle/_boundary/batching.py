@@ -97,13 +97,7 @@ class _Feed:
         try:
             while self._ahead is not None:  # once, unless a map asks for the length only once
                 self._issued = 0
-                self._execution.map(
-                    process,
-                    self,
-                    task_args=(self._job,),
-                    reduce_func=self._collect,
-                    map_kw=self._execution.map_kw,
-                )
+                self._execution.map(process, self, self._job, self._collect)
         except BrokenExecutor as error:
             name = name_in(self._places[min(self._places)], 0) if self._places else "A state"
             raise RuntimeError(

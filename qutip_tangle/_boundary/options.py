@@ -1,5 +1,6 @@
 """``options=``: QuTiP's maps and progress bars, under the keys that ``mcsolve`` uses."""
 
+import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib import import_module
@@ -13,6 +14,7 @@ from . import keywords
 Options = Mapping[str, Any] | None
 
 _KEYS = ("map", "num_cpus", "mpi_options", "progress_bar", "progress_kwargs")
+_THREADS = "OMP_NUM_THREADS"
 _MAPS = {
     "serial": parallel.serial_map,
     "serial_map": parallel.serial_map,
@@ -32,19 +34,19 @@ class Execution:
             keywords.choice("Each key of options", key, _KEYS)
         name = options.get("map", "serial")
         keywords.choice("options['map']", name, _MAPS)
-        self.map: Callable[..., Any] = _MAPS[name]
-        self.map_kw: dict[str, Any] = {}
+        self._map = _MAPS[name]
+        self._map_kw: dict[str, Any] = {}
         mpi_options = _mapping("options['mpi_options']", options.get("mpi_options"))
         if name == "loky":
             keywords.require("loky", "parallel", "The map 'loky'")
         if name == "mpi":
             keywords.require("mpi4py", "mpi", "The map 'mpi'")
-            self.map_kw.update(mpi_options)
+            self._map_kw.update(mpi_options)
             # If loky is installed, QuTiP's MPI map uses a module that loky 3.7 does not load.
             with suppress(ImportError):
                 import_module("loky.backend.resource_tracker")
         if options.get("num_cpus") is not None:
-            self.map_kw["num_cpus"] = keywords.integer(
+            self._map_kw["num_cpus"] = keywords.integer(
                 "options['num_cpus']", options["num_cpus"], 1
             )
 
@@ -54,6 +56,21 @@ class Execution:
             keywords.choice("options['progress_bar']", self._bar, names)
         self._bar_kwargs = _mapping("options['progress_kwargs']", options.get("progress_kwargs"))
         self.shows_progress = bool(self._bar)
+
+    def map(
+        self, task: Callable[..., Any], values: Any, argument: Any, collect: Callable[[Any], None]
+    ) -> None:
+        """Pass ``task(value, argument)`` to ``collect``, for all values and in any order."""
+        # loky starts new interpreters. BLAS threads gain nothing on matrices this small, but slow
+        # the start of a worker and then spin on the other workers' cores.
+        limit = self._map is parallel.loky_pmap and _THREADS not in os.environ
+        if limit:
+            os.environ[_THREADS] = "1"
+        try:
+            self._map(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
+        finally:
+            if limit:
+                del os.environ[_THREADS]
 
     def progress_bar(self, steps: int) -> Any:
         """A new bar, which is silent unless one was asked for."""

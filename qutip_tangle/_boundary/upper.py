@@ -34,7 +34,7 @@ def both_bounds(states: States, lower_bound: Measure, seed: int) -> Reals:
 
 
 def _loosened(states: States, upper: Reals) -> Reals:
-    """The better of two ways to carry an upper bound over to nearby states; see docs/methods.md."""
+    """The better of two ways to carry an upper bound over to nearby states; see docs/proofs.md."""
     distance = np.sqrt(8 * states.radius)
     by_continuity = upper + 2 * (1 + distance) ** 1.5 * np.sqrt(distance)
     lowest = squared_norms(states.factor[..., 0])
