@@ -66,24 +66,28 @@ class _LowerBoundEOp:
     def __init__(self, job: Job, selection: Selection, execution: Execution) -> None:
         self._job, self._selection, self._execution = job, selection, execution
         self._last_time = math.inf
-        self._complained = False
+        self._warned: set[type[Warning]] = set()
 
     def __call__(self, t: float, state: Any) -> float:
         if t <= self._last_time:  # a new run
-            self._complained = False
-            if _inside_trajectory_solver():
-                warn(
-                    "tau3_e_op sees single trajectories here, and the average of its values is "
-                    "not a lower bound on the tangle of the ensemble. Solve with "
-                    'options={"store_states": True}, and pass the result to tau3_lower_bound.',
-                    TrajectoryWarning,
-                )
+            self._warned.clear()
         self._last_time = t
+        if _inside_trajectory_solver():
+            self._warn_once(
+                "tau3_e_op sees single trajectories here, and the average of its values is not a "
+                "lower bound on the tangle of the ensemble. Solve with "
+                'options={"store_states": True}, and pass the result to tau3_lower_bound.',
+                TrajectoryWarning,
+            )
         value, complaint = run_quietly(self._job, state, self._selection, self._execution, t)
-        if complaint and not self._complained:
-            self._complained = True
-            warn(complaint, UnphysicalStateWarning)
+        if complaint:
+            self._warn_once(complaint, UnphysicalStateWarning)
         return float(value)
+
+    def _warn_once(self, message: str, category: type[Warning]) -> None:
+        if category not in self._warned:
+            warn(message, category)
+            self._warned.add(category)
 
 
 def _inside_trajectory_solver() -> bool:

@@ -183,12 +183,13 @@ def plot_tau3_surface(
         ax.plot([sign / 2] * 2, [_TOP] * 2, [0, 1], color=GREY, linestyle=":", linewidth=1)
         ax.text(sign / 2, _TOP, 1.08, f"GHZ$_{'+' if sign > 0 else '-'}$", ha="center")
     if witnesses:
-        _draw_plane(ax, "optimal", GREEN, r"Witness $\mathcal{W}_+$")
-        _draw_plane(ax, "projector", ORANGE, "Projector witness")
+        _draw_plane(ax, "optimal", GREEN, "--", r"Witness $\mathcal{W}_+$")
+        _draw_plane(ax, "projector", ORANGE, "-.", "Projector witness")
     ax.set(xlabel="$x$", ylabel="$y$", zlim=(0, 1))
     ax.locator_params(nbins=4)
     ax.set_zticks([0, 0.5, 1])
-    ax.set_zlabel(r"$\tau_3$")
+    ax.zaxis.set_rotate_label(False)
+    ax.set_zlabel(r"$\tau_3$", rotation=0)
     ax.computed_zorder = False  # or the surfaces hide the lines
     ax.view_init(*((24, 162) if witnesses else (28, -112)))
     ax.set_box_aspect(None, zoom=0.92)
@@ -196,14 +197,14 @@ def plot_tau3_surface(
     return fig, ax
 
 
-def _draw_plane(ax: Any, kind: str, colour: str, label: str) -> None:
+def _draw_plane(ax: Any, kind: str, colour: str, style: str, label: str) -> None:
     """A witness's plane, from GHZ+ down to where it meets the top edge and the lower edge."""
     ghz, along = np.array([0.5, _TOP]), np.array([[0, _TOP], [0, _BOTTOM]])
     values = [-4 * qutip.expect(ghz_witness(kind), ghz_symmetric_state(*end)) for end in along]
     feet = ghz + (along - ghz) / (1 - np.array(values))[:, None]
     x, y, z = np.array([[*ghz, 1], [*feet[0], 0], [*feet[1], 0], [*ghz, 1]]).T
     ax.plot_trisurf(x[:3], y[:3], z[:3], color=colour, alpha=0.3, shade=False)
-    ax.plot(x, y, z, color=colour, label=label)
+    ax.plot(x, y, z, style, color=colour, label=label)
 
 
 def plot_error_estimate(state: Any, *, fig: Any = None, ax: Any = None) -> tuple[Any, Any]:
@@ -239,7 +240,8 @@ def plot_error_estimate(state: Any, *, fig: Any = None, ax: Any = None) -> tuple
         heights = trace * line.anchor_tangle[0], trace * line.border_tangle[0]
         ax.plot(ends, heights, style, color=colour, label=f"From {name} to the border")
     lower, upper = trace * lines[0].anchor_tangle[0], trace * min(x.bound()[0] for x in lines)
-    name = rf"The state: ${lower:.3f} \leq \tau_3 \leq {upper:.3f}$"
+    least, most = np.floor(1e3 * lower) / 1e3, np.ceil(1e3 * upper) / 1e3  # still bounds
+    name = rf"The state: ${least:.3f} \leq \tau_3 \leq {most:.3f}$"
     ax.plot([0, 0], [lower, upper], "_-", color="black", linewidth=2, markersize=12, label=name)
     ax.axvline(0, color=GREY, linestyle=":", linewidth=1, zorder=0)
     ax.set(xlabel="Position along the line, as a share of its length", ylabel=TANGLE)
