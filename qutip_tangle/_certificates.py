@@ -48,7 +48,7 @@ class Certificate:
     --------
     >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.qeye([2, 2, 2]) / 8
     >>> qutip_tangle.certify(rho)
-    Certificate(value=0.671547, method='filter')
+    Certificate(value=0.671546, method='filter')
     """
 
     value: float
@@ -63,7 +63,7 @@ class Certificate:
     trace_uncertainty: float
 
     def __repr__(self) -> str:
-        return f"Certificate(value={self.value:.6g}, method={self.method!r})"
+        return f"Certificate(value={output.rounded(self.value, 6)}, method={self.method!r})"
 
     def verify(self) -> bool:
         """Derive the bound again in exact rational arithmetic, rounding only downward.

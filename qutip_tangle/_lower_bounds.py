@@ -64,7 +64,7 @@ def tau3_lower_bound(
         A result of many trajectories stands for its average states.
     method : {"filter", "normal_form", "twirl", "sos"}
         "filter" twirls after the best local filters. "normal_form" is the paper's three steps,
-        and "twirl" the last of them alone; neither is above "filter". "sos" searches for a
+        and "twirl" the last of them alone; both use special filters. "sos" searches for a
         sum-of-squares witness: it is never below "filter", takes seconds for each state, and
         needs the ``sos`` extra.
     criterion : {"tangle", "fidelity", "distance"}
@@ -76,7 +76,8 @@ def tau3_lower_bound(
         is projected and not renormalised, so leakage lowers the bound.
     uncertainty : float
         The error of the input in operator norm, at most 1. The bound then holds for every state
-        that near. Even 1e-15, the rounding of the input, can matter close to the W class.
+        that near. Even 1e-15, the rounding of the input, can matter close to the W class. With
+        ``qubits`` it is multiplied by the dimension that is traced out.
     options : dict, optional
         ``map`` ("serial", "parallel", "loky" or "mpi"), ``num_cpus``, ``mpi_options``,
         ``progress_bar`` and ``progress_kwargs``, as in :func:`qutip.mcsolve`.

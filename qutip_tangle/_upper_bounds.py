@@ -51,8 +51,8 @@ class Decomposition:
     kets: tuple[qutip.Qobj, ...]
 
     def __repr__(self) -> str:
-        count = len(self.kets)
-        return f"Decomposition(value={self.value:.6g}, {count} ket{'s' * (count != 1)})"
+        value, count = output.rounded(self.value, 6, up=True), len(self.kets)
+        return f"Decomposition(value={value}, {count} ket{'s' * (count != 1)})"
 
 
 def tau3_upper_bound(
@@ -69,7 +69,8 @@ def tau3_upper_bound(
     Parameters
     ----------
     states, qubits, levels, options
-        As for :func:`tau3_lower_bound`.
+        As for :func:`tau3_lower_bound`. With ``levels``, the bound is about the projected state,
+        and says nothing of entanglement in other levels.
     method : {"decomposition", "geometric", "fidelity"}
         "decomposition" is the value of :func:`decompose`. It takes a fraction of a second for
         each state, and recognises a tangle of zero. The others are the paper's quick and loose

@@ -14,7 +14,7 @@ import qutip
 
 from ._boundary import keywords, measures, output
 from ._boundary.batching import run_on_one
-from ._boundary.counts import MOST_SHOTS, read_counts, read_expectations, read_label
+from ._boundary.counts import read_counts, read_expectations, read_label, read_shots
 from ._boundary.messages import UnphysicalStateWarning, warn
 from ._boundary.repair import REPAIRABLE
 from ._boundary.routes import ROUTES, Design
@@ -42,9 +42,10 @@ class Estimate:
     Attributes
     ----------
     value : float
-        The lower bound of the estimated state. It is an estimate, biased upward, and **no bound**.
+        The lower bound of the estimated state. It is a biased estimate, and **no bound**.
     lower : float
         A lower bound on the tangle, except with a probability of at most ``1 - confidence``.
+        It is never above ``value``.
     confidence : float
     route : str
         The scheme that was used; see :func:`settings`.
@@ -66,7 +67,8 @@ class Estimate:
 
     def __repr__(self) -> str:
         return (
-            f"Estimate(lower={self.lower:.4g} at {100 * self.confidence:.10g}% confidence, "
+            f"Estimate(lower={output.rounded(self.lower, 4)} "
+            f"at {100 * self.confidence:.10g}% confidence, "
             f"value={self.value:.4g} (an estimate, no bound), route={self.route!r})"
         )
 
@@ -166,9 +168,7 @@ def simulate_counts(
     names = _settings_of(settings) if isinstance(settings, str) else settings
     labels = list(dict.fromkeys(map(read_label, names)))
     each = shots if isinstance(shots, Mapping) else dict.fromkeys(labels, shots)
-    each = {
-        read_label(label): keywords.integer("shots", n, 1, MOST_SHOTS) for label, n in each.items()
-    }
+    each = {read_label(label): read_shots(n) for label, n in each.items()}
     if missing := [label for label in labels if label not in each]:
         raise ValueError(f"shots has no entry for {', '.join(missing)}. Give one for each setting.")
     rng = np.random.default_rng(None if seed is None else keywords.integer("seed", seed, 0))
@@ -186,11 +186,11 @@ def simulate_counts(
 def state_from_counts(
     counts: Mapping[str, Any], *, bit_order: str = "big", permuted: bool = False
 ) -> qutip.Qobj:
-    """The physical state nearest to the least-squares estimate from counts.
+    """A physical state, estimated from counts.
 
-    Only "tomography" determines the state itself. "pit" gives its average over permutations, and
-    the other schemes its twirl. The tangle of an estimate is no bound: see
-    :func:`tau3_from_counts`.
+    Only "tomography" determines the state itself, which is found by maximum likelihood. "pit"
+    gives its average over permutations, and the other schemes its twirl, each as the state nearest
+    to the least-squares fit. The tangle of an estimate is no bound: see :func:`tau3_from_counts`.
 
     Parameters
     ----------
@@ -213,7 +213,7 @@ def state_from_counts(
     True
     """
     design, rows, table = _counted(counts, bit_order, permuted)
-    return output.operator(density(estimate(rows, table, design.state_route().part))[0])
+    return output.operator(density(_fitted(rows, table, design.state_route().part))[0])
 
 
 def state_from_expectations(values: Mapping[str, float], *, permuted: bool = False) -> qutip.Qobj:
@@ -330,7 +330,7 @@ def tau3_from_counts(
     seed = keywords.integer("seed", seed, 0)
     design, rows, table = _counted(counts, bit_order, permuted)
     route = design.best_route()
-    value = _plug_in(estimate(rows, table, route.part), route.part)
+    value = _plug_in(_fitted(rows, table, route.part), route.part)
     lower = confidence_bound(rows, table, route.part, 1 - confidence, seed)
     return Estimate(value, min(max(lower, 0.0), value), confidence, route.name, int(table.sum()))
 
@@ -340,6 +340,11 @@ def _counted(counts: Any, bit_order: str, permuted: bool) -> tuple[Design, Reals
     table = read_counts(counts, bit_order)
     design = Design(table, settings=True, permuted=permuted)
     return design, design.rows.reshape(-1, 8, 64), np.array(list(table.values()))
+
+
+def _fitted(rows: Reals, counts: Reals, part: str) -> Stack:
+    factor = estimate(rows, counts, part)
+    return tomography.likeliest_state(rows, counts, factor) if part == "all" else factor
 
 
 def _expected(design: Design, table: dict[str, float], part: str) -> Stack:

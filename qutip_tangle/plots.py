@@ -11,7 +11,7 @@ import numpy as np
 import qutip
 from numpy.typing import ArrayLike
 
-from ._boundary import canvas, keywords, measures, series
+from ._boundary import canvas, keywords, measures, output, series
 from ._boundary.batching import run, run_on_one
 from ._boundary.canvas import BLUE, GREEN, GREY, ORANGE, SKY, TANGLE, VERMILION
 from ._boundary.options import Options
@@ -34,6 +34,8 @@ def plot_tau3(
     times: ArrayLike | None = None,
     upper: bool | ArrayLike = False,
     label: str | None = None,
+    color: Any = None,
+    linestyle: Any = "-",
     fig: Any = None,
     ax: Any = None,
     **keywords: Any,
@@ -51,7 +53,9 @@ def plot_tau3(
         True computes the band, which takes a fraction of a second for each state. An array gives
         its upper edge.
     label : str, optional
-        The curve's name in the legend.
+        The curve's name in the legend, which then leaves out the band.
+    color, linestyle : optional
+        As in matplotlib. By default each further curve gets another colour.
     fig, ax : matplotlib Figure and Axes, optional
         Where to draw.
     **keywords
@@ -71,16 +75,16 @@ def plot_tau3(
     canvas.pyplot()  # fail before the work
     upper = bool(upper) if isinstance(upper, np.bool_) else upper
     compute = partial(tau3_bounds if upper is True else tau3_lower_bound, **keywords)
-    times, lower, edge = series.read(result, times, upper, compute, bool(keywords))
+    times, lower, edge = series.read(result, times, upper, compute, list(keywords))
 
     fig, ax = canvas.axes(fig, ax)
     steps = np.arange(len(lower)) if times is None else times
-    colour = canvas.next_colour(ax)
-    name = label or "Lower bound"
-    ax.plot(steps, lower, color=colour, marker="o" if len(lower) == 1 else None, label=name)
+    colour = canvas.next_colour(ax) if color is None else color
+    name, marker = label or "Lower bound", "o" if len(lower) == 1 else None
+    ax.plot(steps, lower, color=colour, linestyle=linestyle, marker=marker, label=name)
     if edge is not None:
-        name = f"{label}, up to the upper bound" if label else "Up to the upper bound"
-        ax.fill_between(steps, lower, edge, color=colour, alpha=0.3, linewidth=0, label=name)
+        band = None if label else "Up to the upper bound"
+        ax.fill_between(steps, lower, edge, color=colour, alpha=0.3, linewidth=0, label=band)
     ax.set(xlabel="Step" if times is None else "Time", ylabel=TANGLE, ylim=(-0.02, 1.02))
     ax.legend(frameon=False)
     return fig, ax
@@ -140,7 +144,7 @@ def plot_ghz_triangle(
         fig.colorbar(dots, ax=ax, label="Time", shrink=0.6)
     elif len(points):
         ax.scatter(*points.T, color=BLUE, s=24, zorder=3, label="States")
-    ax.set(xlabel="$x$", ylabel="$y$", xlim=(-0.6, 0.6), ylim=(-0.18, 0.51), aspect="equal")
+    ax.set(xlabel="$x$", ylabel="$y$", xlim=(-0.6, 0.6), ylim=(-0.2, 0.54), aspect="equal")
     ax.legend(frameon=False, loc="lower left", fontsize="small")
     return fig, ax
 
@@ -240,8 +244,8 @@ def plot_error_estimate(state: Any, *, fig: Any = None, ax: Any = None) -> tuple
         heights = trace * line.anchor_tangle[0], trace * line.border_tangle[0]
         ax.plot(ends, heights, style, color=colour, label=f"From {name} to the border")
     lower, upper = trace * lines[0].anchor_tangle[0], trace * min(x.bound()[0] for x in lines)
-    least, most = np.floor(1e3 * lower) / 1e3, np.ceil(1e3 * upper) / 1e3  # still bounds
-    name = rf"The state: ${least:.3f} \leq \tau_3 \leq {most:.3f}$"
+    least, most = output.rounded(lower, 3), output.rounded(upper, 3, up=True)
+    name = rf"The state: ${least} \leq \tau_3 \leq {most}$"
     ax.plot([0, 0], [lower, upper], "_-", color="black", linewidth=2, markersize=12, label=name)
     ax.axvline(0, color=GREY, linestyle=":", linewidth=1, zorder=0)
     ax.set(xlabel="Position along the line, as a share of its length", ylabel=TANGLE)

@@ -71,6 +71,12 @@ def test_a_changed_certificate_fails(damage, make):
     assert replace(certificate, **DAMAGE[damage](certificate)).verify() is False
 
 
+def test_printed_bounds_are_still_bounds():
+    rho = ph.white_noise(0.9)  # 0.6715467
+    assert "value=0.671546," in repr(qtt.certify(rho))
+    assert "value=0.464022," in repr(qtt.decompose(ph.ghz_w(0.8)))  # 0.4640211
+
+
 def test_a_proof_does_not_carry_over_to_a_state_with_less_tangle():
     good, bad = qtt.certify([ph.white_noise(0.9), ph.white_noise(0.8)])
     assert not replace(good, state=bad.state, factor=bad.factor).verify()

@@ -118,6 +118,30 @@ def test_a_fixed_seed_does_not_bias_every_experiment_the_same_way():
     assert max(means) < tangle
 
 
+def test_the_estimate_of_a_pure_state_does_not_hold_the_bound_down():
+    estimate = ex.tau3_from_counts(ex.simulate_counts(ph.GHZ, "tomography", 1e3, seed=0))
+    assert 0.97 < estimate.lower < estimate.value <= 1
+
+
+def test_no_nearby_state_is_likelier_than_the_one_from_tomography():
+    counts = ex.simulate_counts(NOISY, "tomography", 200, seed=0)
+    signs = {"0": 1, "1": -1}
+
+    def likelihood(rho):
+        total = 0
+        for label, row in counts.items():
+            for bits, count in row.items():
+                halves = [
+                    LETTERS["I"] + signs[b] * LETTERS[x] for x, b in zip(label, bits, strict=True)
+                ]
+                total += count and count * np.log(np.trace(rho @ reduce(np.kron, halves)).real)
+        return total
+
+    found, rng = ex.state_from_counts(counts).full(), np.random.default_rng(0)
+    others = [NOISY, ph.GHZ, *(ph.random_state(rng, 1) for _ in range(4))]
+    assert likelihood(found) > max(likelihood(0.99 * found + 0.01 * other) for other in others)
+
+
 def test_a_spare_setting_with_one_shot_does_no_harm():
     counts = ex.simulate_counts(ph.white_noise(0.9), "ghz4", 1000, seed=0) | {"XYZ": {"000": 1}}
     assert min(ex.tau3_from_counts(counts, seed=seed).lower for seed in range(30)) > 0.4

@@ -242,6 +242,11 @@ def test_levels_project_without_renormalising(as_matrix):
     assert qtt.certify(state, levels=levels).state.full() == approx(0.7 * ph.GHZ)
 
 
+def test_a_wrong_choice_of_qubits_shows_what_was_chosen():
+    with pytest.raises(ValueError, match=r"\[5, 2, 2, 2\].*selects \[5, 2, 2\].*indices"):
+        tau3_lower_bound(qutip.tensor(qutip.basis(5, 0), PSI), qubits=(0, 1, 2))
+
+
 def test_a_state_that_has_leaked_away_has_no_tangle():
     state = qutip.basis([3, 3, 3], [2, 2, 2])
     for method in ("filter", "normal_form", "twirl", "sos"):

@@ -61,6 +61,14 @@ def test_the_band_reaches_the_upper_bound():
         assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == approx(exact)
 
 
+def test_curves_differ_in_colour_unless_styled():
+    _, ax = plots.plot_tau3([1.0, 0.5])
+    plots.plot_tau3([1.0, 0.4], ax=ax)
+    plots.plot_tau3([1.0, 0.3], ax=ax, color="k", linestyle="--")
+    assert ax.lines[0].get_color() != ax.lines[1].get_color()
+    assert (ax.lines[2].get_color(), ax.lines[2].get_linestyle()) == ("k", "--")
+
+
 def test_eight_numbers_are_values_and_not_a_ket():
     values = np.linspace(1, 0, 8)
     assert plots.plot_tau3(values)[1].lines[0].get_ydata() == approx(values)

@@ -14,7 +14,7 @@ from .routes import AXES
 _REVERSED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
 # Floats still count exactly.
-MOST_SHOTS = 10**15
+_MOST_SHOTS = 10**15
 
 
 def read_label(label: object, *, identity: bool = False) -> str:
@@ -27,6 +27,13 @@ def read_label(label: object, *, identity: bool = False) -> str:
             f"Use three of the letters {', '.join(letters)}, as in 'XXY'."
         )
     return text
+
+
+def read_shots(shots: Any) -> int:
+    """A number of shots, which may be written as 1e4."""
+    if not keywords.is_within(shots, 1, _MOST_SHOTS) or shots != int(shots):
+        raise ValueError(f"shots must be an integer from 1 to {_MOST_SHOTS:.0e}, but is {shots!r}.")
+    return int(shots)
 
 
 def read_counts(counts: Any, bit_order: str) -> dict[str, Reals]:
@@ -86,7 +93,7 @@ def _read_outcomes(setting: str, outcomes: Any) -> Reals:
     row = np.zeros(8)
     for outcome, count in items:
         where = f"The count of {outcome:03b} in {setting} is {count!r}"
-        if not keywords.is_within(count, -MOST_SHOTS, MOST_SHOTS):
+        if not keywords.is_within(count, -_MOST_SHOTS, _MOST_SHOTS):
             raise ValueError(f"{where}, which is no number of shots. Pass whole numbers.")
         if count < 0:
             raise ValueError(

@@ -1,6 +1,5 @@
 """Checks of keyword arguments."""
 
-import math
 from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
@@ -44,11 +43,10 @@ def is_within(value: Any, low: float, high: float) -> bool:
     )
 
 
-def integer(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    """An integer from ``least`` to ``most``."""
-    if not (is_integer(value) and is_within(value, least, most)):
-        span = f"at least {least}" + (f" and at most {most:.0e}" if most < math.inf else "")
-        raise ValueError(f"{name} must be an integer of {span}, but is {value!r}.")
+def integer(name: str, value: Any, least: int) -> int:
+    """An integer of at least ``least``."""
+    if not is_integer(value) or value < least:
+        raise ValueError(f"{name} must be an integer of at least {least}, but is {value!r}.")
     return int(value)
 
 

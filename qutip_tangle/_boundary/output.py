@@ -1,5 +1,6 @@
 """From arrays to QuTiP objects. They are dense, since sparse formats drop small entries."""
 
+import decimal
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -46,6 +47,12 @@ def objects(
     for index in np.ndindex(shape):
         result[index] = build(values[index])
     return result
+
+
+def rounded(bound: float, digits: int, *, up: bool = False) -> str:
+    """A bound as text that is still a bound, since printed numbers get copied into papers."""
+    context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
+    return f"{float(context.create_decimal(float(bound))):g}"
 
 
 def matrix_units() -> Stack:

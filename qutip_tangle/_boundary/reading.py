@@ -186,8 +186,8 @@ def _numeric_array(item: Any, place: Place) -> np.ndarray:
     if array.shape[-2:] not in ((8, 8), (8, 1)):
         raise ValueError(
             f"{place.name()} has shape {array.shape}, but an array must have shape (8,), "
-            "(..., 8, 1) or (..., 8, 8). For a larger system, pass a Qobj with its dims, "
-            "and use qubits= or levels=."
+            "(..., 8, 1) or (..., 8, 8). For rows that are kets, pass array[..., None]. For a "
+            "larger system, pass a Qobj with its dims, and use qubits= or levels=."
         )
     return array
 

@@ -16,14 +16,15 @@ def times_of(states: Any) -> Reals | None:
 
 
 def read(
-    result: Any, times: Any, upper: Any, compute: Callable[[Any], Any], has_keywords: bool
+    result: Any, times: Any, upper: Any, compute: Callable[[Any], Any], keywords: list[str]
 ) -> tuple[Reals | None, Reals, Reals | None]:
     """Times, lower values and upper values of equal length; ``compute`` takes states to values."""
     if _is_bounds(result) or _is_values(result):
-        if has_keywords or (upper is True and not _is_bounds(result)):
+        idle = [*keywords, "upper=True"] if upper is True and not _is_bounds(result) else keywords
+        if idle:
             raise ValueError(
-                "These are values already computed, so there is nothing to apply upper=True or "
-                "the keywords of a bound to. Pass the states, or the result of tau3_bounds."
+                f"{', '.join(idle)} would go to the bound, but these are values already computed. "
+                "Leave that out, or pass the states."
             )
         values = result
     else:

@@ -76,6 +76,11 @@ class Selection:
             )
         kept = [dims[qubit] for qubit in qubits]
         if self.levels is None and kept != [2, 2, 2]:
+            if self.qubits:
+                raise UnreadableError(
+                    f"has subsystems of dimensions {dims}, of which qubits={qubits} selects "
+                    f"{kept}. Check the indices, or choose two levels of each with levels=."
+                )
             raise UnreadableError(
                 f"has subsystems of dimensions {kept}, which are not three qubits. "
                 "Choose two levels of each, as in tau3_lower_bound(states, levels=(0, 1))."

@@ -1,4 +1,4 @@
-"""Linear estimation of a state, or of the part of it that a set of measurements determines.
+"""Estimates of a state, or of the part of it that a set of measurements determines.
 
 An operator is a row of 64 real numbers that gives its expectation value when multiplied with the
 state's *Pauli vector*, the expectation values of III, IIX, ..., ZZZ.
@@ -10,11 +10,12 @@ from itertools import permutations, product
 import numpy as np
 
 from . import twirl
-from .arrays import Reals, Stack
+from .arrays import Reals, Stack, density, with_white_noise
 from .filters import PAULIS
 
 _PAULI_STRINGS = np.array([reduce(np.kron, three) for three in product(PAULIS, repeat=3)])
 _SIGNS = np.array([[1], [-1]])
+_LIKELIHOOD_STEPS = 500
 
 
 def row_of(operator: Stack | Reals) -> Reals:
@@ -79,3 +80,20 @@ def nearest_state(matrix: Stack) -> Stack:
     shift = ((np.cumsum(values[::-1]) - 1) / np.arange(1, 9)).max()
     weights = np.where(values - shift > 1e-14, values - shift, 0)
     return (vectors * np.sqrt(weights / weights.sum()))[None]
+
+
+def likeliest_state(rows: Reals, counts: Reals, start: Stack) -> Stack:
+    """A factor (1, 8, 8) of the state of greatest likelihood, from a good estimate ``start``.
+
+    Each step is V -> R V, where R sums the outcomes' projectors times observed over expected
+    frequency. A least-squares estimate of a nearly pure state has much too little tangle.
+    """
+    seen = counts > 0
+    projectors = np.tensordot(rows[seen], _PAULI_STRINGS, axes=1).reshape(-1, 64).view(np.float64)
+    shares = counts[seen] / counts.sum()
+    factor = with_white_noise(start, np.array([counts.sum() ** -0.5]))  # no step raises the rank
+    for _ in range(_LIKELIHOOD_STEPS):
+        chances = projectors @ density(factor).ravel().view(np.float64)
+        factor = (shares / chances @ projectors).view(np.complex128).reshape(8, 8) @ factor
+        factor /= np.linalg.norm(factor)
+    return nearest_state(density(factor)[0])
