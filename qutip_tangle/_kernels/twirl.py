@@ -38,12 +38,6 @@ def coordinates(states: Stack) -> tuple[Reals, Reals]:
     return states[:, 0, 7].real, (corners - 1 / 4) / np.sqrt(3)
 
 
-def coordinate_defects(x: Reals, y: Reals) -> tuple[Reals, Reals]:
-    """Defects (b, d) at a point, from the nearer of GHZ±. The triangle is b >= 0, d >= 0."""
-    corners = np.sqrt(3) * y + 1 / 4
-    return 1 - corners, corners - 2 * np.abs(x)
-
-
 def twirl(matrices: Stack) -> Stack:
     """Average of matrices (n, 8, 8) over the GHZ symmetry group."""
     result = np.zeros_like(matrices)
