@@ -8,7 +8,7 @@ import numpy as np
 
 from . import stiefel
 from .arrays import Mask, Reals, Stack, dagger
-from .pure import hyperdeterminant_gradient, tangle
+from .pure import hyperdeterminant, hyperdeterminant_gradient, tangle
 
 _POLISH_STEPS = 7
 
@@ -44,7 +44,7 @@ def smoothed_cost(factor: Stack, free: Mask, mu: float) -> stiefel.Cost:
 def tangled(factor: Stack, mixing: Stack, mu: float) -> Mask:
     """The members (n, m) whose Det is too large to be an effect of smoothing by ``mu``."""
     kets = factor @ mixing
-    return np.abs(hyperdeterminant_gradient(kets)[0]) > mu * _squares(kets).sum(axis=1) ** 2
+    return np.abs(hyperdeterminant(kets.swapaxes(1, 2))) > mu * _squares(kets).sum(axis=1) ** 2
 
 
 def polished(factor: Stack, mixing: Stack, free: Mask) -> Stack:

@@ -81,7 +81,7 @@ def _search(factor: Stack, support: Stack, seed: int) -> Stack:
         active, mixing, free = active[going], mixing[chosen], free[chosen]
         each = framed[active].repeat(starts, axis=0)
         for mu, steps in schedule:
-            mixing, _ = stiefel.minimise(members.smoothed_cost(each, free, mu), mixing, steps)
+            mixing = stiefel.minimise(members.smoothed_cost(each, free, mu), mixing, steps)
         values = record(members.polished(each, mixing, free & members.tangled(each, mixing, mu)))
     return best
 

@@ -22,7 +22,7 @@ def tangent(points: Stack, vectors: Stack) -> Stack:
     return vectors - (overlap + dagger(overlap)) / 2 @ points
 
 
-def minimise(cost: Cost, points: Stack, iterations: int) -> tuple[Stack, Reals]:
+def minimise(cost: Cost, points: Stack, iterations: int) -> Stack:
     """Descend for a fixed number of evaluations of ``cost``, which returns value and gradient.
 
     A start whose step fails stays where it is and tries a shorter one, while the others go on.
@@ -54,7 +54,7 @@ def minimise(cost: Cost, points: Stack, iterations: int) -> tuple[Stack, Reals]:
             stay = ~better
             trial[stay], trial_gradient[stay] = points[stay], gradient[stay]
         points, gradient, value = trial, trial_gradient, np.minimum(value, trial_value)
-    return points, value
+    return points
 
 
 def _flat(matrices: Stack) -> Reals:
