@@ -10,11 +10,11 @@ import qutip
 from ._boundary import jobs, output
 from ._boundary.batching import run, unwrapped
 from ._boundary.options import Options
-from ._boundary.proofs import Evidence
 from ._boundary.subsystems import Levels, Qubits
 from ._exact.squares import SumOfSquares, proved_witness
 from ._exact.witness import prove, tangent_plane
 from ._kernels.arrays import Stack
+from ._measures.evidence import Evidence
 
 
 @dataclass(frozen=True, eq=False, repr=False)

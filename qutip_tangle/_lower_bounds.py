@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from ._boundary import jobs, measures
+from ._boundary import jobs
 from ._boundary.batching import run, unwrapped
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 from ._boundary.worker import Job
+from ._measures import lower
 
 
 def tau3(states: Any) -> Any:
@@ -36,7 +37,7 @@ def tau3(states: Any) -> Any:
     >>> qutip_tangle.tau3([qutip.ghz_state(3), qutip.w_state(3)]).round(6)
     array([1., 0.])
     """
-    return unwrapped(run(Job(measures.pure_tangle), states))
+    return unwrapped(run(Job(lower.pure_tangle), states))
 
 
 def tau3_lower_bound(
@@ -136,4 +137,4 @@ def tau3_approx(states: Any) -> Any:
     >>> round(qutip_tangle.tau3_approx(rho), 6)
     0.671429
     """
-    return unwrapped(run(Job(measures.approximation), states))
+    return unwrapped(run(Job(lower.approximation), states))

@@ -6,11 +6,12 @@ import numpy as np
 import qutip
 from numpy.typing import ArrayLike
 
-from ._boundary import keywords, measures, output
+from ._boundary import keywords, output
 from ._boundary.batching import run, unwrapped
 from ._boundary.worker import Job
 from ._kernels import filters as local
 from ._kernels import twirl
+from ._measures import symmetric
 
 
 def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
@@ -68,7 +69,7 @@ def ghz_coordinates(states: Any) -> tuple[Any, Any]:
     >>> round(x, 4), round(y, 4)
     (0.5, 0.433)
     """
-    points = run(Job(measures.coordinates, shape=(2,)), states)
+    points = run(Job(symmetric.coordinates, shape=(2,)), states)
     return unwrapped(points[..., 0]), unwrapped(points[..., 1])
 
 
@@ -121,7 +122,7 @@ def tau3_ghz_symmetric(states: Any) -> Any:
     >>> qutip_tangle.tau3_ghz_symmetric([rho, rho / 2]).round(6)
     array([0.671547, 0.335773])
     """
-    return unwrapped(run(Job(measures.symmetric_tangle, scaled=True), states))
+    return unwrapped(run(Job(symmetric.symmetric_tangle, scaled=True), states))
 
 
 def ghz_witness(kind: str = "optimal", sign: int = +1, *, v: float | None = None) -> qutip.Qobj:

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import qutip
 
-from ._boundary import keywords, measures, output
+from ._boundary import keywords, output
 from ._boundary.batching import run_on_one
 from ._boundary.worker import Job
 from ._kernels import filters as local
-from ._kernels import lower
 from ._kernels.arrays import Stack, dagger, density, traces, with_white_noise
-from ._kernels.normal_form import normal_form_filters
-from ._kernels.search import best_unitaries
+from ._kernels.filtering import tangent
+from ._kernels.filtering.normal_form import normal_form_filters
+from ._kernels.filtering.search import best_unitaries
 from ._kernels.twirl import twirl
+from ._measures.states import factors
 
 # A superoperator multiplies rounding of 1e-16 in its argument by the squared norm of its filter.
 _LARGEST_GAIN = 1e9
@@ -200,14 +201,14 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     keywords.method_and_criterion(method, criterion, keywords.TANGENT_METHODS)
 
     def search(factor: Stack) -> Stack:
-        return lower.tamed(factor, lower.tangent_bound(factor, method, criterion)).filters
+        return tangent.tamed(factor, tangent.tangent_bound(factor, method, criterion)).filters
 
     return output.superoperator(twirl(_filter_map(search, rho)))
 
 
 def _read(rho: Any) -> tuple[Stack, float]:
     """A factor of the normalised state as a batch of one, and the trace of the input."""
-    factor = run_on_one(Job(measures.factors, scaled=True), rho)[None]
+    factor = run_on_one(Job(factors, scaled=True), rho)[None]
     scale = float(traces(factor)[0])
     return factor / np.sqrt(scale or 1), scale
 

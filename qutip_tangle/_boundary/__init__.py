@@ -1,5 +1,5 @@
-"""Between QuTiP and the kernels: input, repair, batching and messages.
+"""QuTiP in and out: reading, repair, keywords, messages, batching and maps.
 
-Worker processes import ``worker``, ``repair`` and the measures (``measures``, ``upper`` and
-``proofs``), which therefore leave QuTiP alone: importing it would cost each worker a second.
+Worker processes import ``worker`` and ``repair``, which therefore leave QuTiP alone: importing it
+would cost each worker a second.
 """

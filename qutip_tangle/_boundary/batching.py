@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._measures.states import Finding
 from . import reading
 from .messages import UnphysicalStateWarning, warn
 from .options import Execution, Options
 from .reading import Place, Reader, name_in
-from .repair import Finding, Raw
+from .repair import Raw
 from .subsystems import Levels, Qubits, Selection
 from .worker import Job, Outcome, merge, process
 

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from . import keywords, measures, proofs, upper
+from .._measures import evidence, lower, upper
+from . import keywords
 from .worker import Job
 
 # States per task for the slow measures: about a second's work, or one state.
@@ -16,14 +17,14 @@ def lower_job(method: str, criterion: str, uncertainty: float) -> Job:
     uncertainty = keywords.number("uncertainty", uncertainty, 0, 1)
     if method == "sos":
         keywords.require("scs", "sos", "The method 'sos'")
-        return Job(proofs.sos_bound, uncertainty, chunk=1)
-    return Job(partial(measures.lower_bound, method=method, criterion=criterion), uncertainty)
+        return Job(evidence.sos_bound, uncertainty, chunk=1)
+    return Job(partial(lower.lower_bound, method=method, criterion=criterion), uncertainty)
 
 
 def certificate_job(method: str, criterion: str, uncertainty: float) -> Job:
     """The job of ``certify``."""
     job = lower_job(method, criterion, uncertainty)
-    measure = partial(proofs.evidence, method=method, criterion=criterion)
+    measure = partial(evidence.evidence, method=method, criterion=criterion)
     return job._replace(measure=measure, chunk=min(job.chunk, _CERTIFICATES))
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.arrays import Reals, Stack, dagger
+from .._measures.states import SILENT, Finding, States, refuse
 
-SILENT = 1e-4
 SILENT_TRACE = 1e-2
 REPAIRABLE = 0.15
 
@@ -34,37 +34,6 @@ class Raw(NamedTuple):
     def part(self, start: int, stop: int) -> "Raw":
         cut = slice(start, stop)
         return Raw(self.matrices[cut], self.leaked[cut], self.kept[cut], self.traced[cut])
-
-
-class States(NamedTuple):
-    """Repaired states. Their trace is 1 less what leaked, and ``scale`` was that of the input."""
-
-    factor: Stack
-    """Columns are eigenvectors, the leading one last."""
-    scale: Reals
-    radius: Reals
-    """Every state that the uncertainty admits is this near in operator norm..."""
-    trace_radius: Reals
-    """...and this near in trace."""
-
-
-class Finding(NamedTuple):
-    """The first state of a stack that has a defect, the defect, and how many states have one."""
-
-    position: int
-    text: str
-    affected: int = 1
-
-
-class RefusedError(Exception):
-    """Carries the ``Finding`` that makes a state unusable, to where the state's name is known."""
-
-
-def refuse(bad: np.ndarray, text: str, found: Reals | None = None) -> None:
-    """Refuse the first state that is ``bad``; ``text`` may have a field for what was ``found``."""
-    if bad.any():
-        first = int(bad.argmax())
-        raise RefusedError(Finding(first, text if found is None else text.format(found[first])))
 
 
 def repair(raw: Raw, uncertainty: float, *, scaled: bool) -> tuple[States, Finding | None]:

@@ -1,14 +1,12 @@
 """What runs on one chunk of states, in this process or in another."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .repair import Finding, Raw, RefusedError, States, repair
-
-Measure = Callable[[States], NDArray[Any]]
+from .._measures.states import Finding, Measure, RefusedError
+from .repair import Raw, repair
 
 # States per kernel call. Fewer pay more for Python, and the temporaries of more leave the cache.
 # A power of two would make the rows of a transpose compete for the same cache lines.

@@ -1,0 +1,121 @@
+"""A numerical convex roof: the search for the decomposition of least average tangle.
+
+Soundness does not depend on the search. What it returns is a decomposition, and the bound is
+that decomposition's true average.
+"""
+
+import numpy as np
+
+from .. import filters as local
+from .. import twirl
+from ..arrays import Mask, Reals, Stack, complex_normal, dagger, squared_norms, traces
+from ..filtering import tangent
+from ..filtering.normal_form import normal_form_filters
+from . import average, stiefel
+from .rank_two import rank_two_mixing
+
+# Lighter eigenvectors are members as they are, which adds at most their weight to the bound.
+_NEGLIGIBLE = 1e-14
+
+# How many members may keep a tangle, in each start. Good decompositions have few such members,
+# and holding the rest to Det = 0 from the outset avoids most local minima.
+_FREE = np.array([1] * 8 + [2] * 4 + [3, 3, 99, 99])
+
+# For each round: the starts that go on, and the smoothings, each with its number of steps.
+_ROUNDS = (
+    (16, ((0.1, 70), (0.03, 90), (0.01, 110))),
+    (5, ((3e-3, 200),)),
+    (2, ((1e-3, 250),)),
+    (1, ((2e-4, 150),)),
+)
+
+_MEMBERS = 22
+
+
+def best_members(factor: Stack, seed: int) -> Stack:
+    """Unnormalised kets (n, m, 8) that decompose states whose factor holds their eigenvectors."""
+    kets = np.zeros((len(factor), 8 + _MEMBERS, 8), dtype=complex)
+    kets[:, :8] = factor.swapaxes(1, 2)
+    ranks = (squared_norms(kets) > _NEGLIGIBLE).sum(axis=1)
+    for rank in np.unique(ranks[ranks > 1]):
+        group = ranks == rank
+        support = factor[group, :, 8 - rank :]
+        mixing = _search(factor[group], support, seed)
+        kets[group, 8 - rank :] = 0
+        kets[group, 8 : 8 + mixing.shape[2]] = (support @ mixing).swapaxes(1, 2)
+    return kets
+
+
+def _search(factor: Stack, support: Stack, seed: int) -> Stack:
+    """The best mixing (n, r, m) found, for states of equal rank r."""
+    count, _, rank = support.shape
+    size = max(_MEMBERS - 2 * (8 - rank), 15)
+    symmetric = _symmetric_mixing(factor, support, size)
+    best = np.tile(np.eye(rank, size, dtype=complex), (count, 1, 1))
+    value = average.average_tangle(support, best)
+    active = np.arange(count)
+
+    def record(candidates: Stack) -> Reals:
+        """Keep the best of the candidates (active · starts, r, m), and return all their values."""
+        starts = len(candidates) // len(active)
+        values = average.average_tangle(support[active].repeat(starts, axis=0), candidates)
+        winners = values.reshape(-1, starts).argmin(axis=1) + starts * np.arange(len(active))
+        better = values[winners] < value[active]
+        best[active[better]] = candidates[winners[better]]
+        value[active[better]] = values[winners[better]]
+        return values.reshape(-1, starts)
+
+    framed = _conditioned(factor) @ support
+    framed /= np.sqrt(traces(framed))[:, None, None]
+    record(average.polished(framed, symmetric, np.tile(np.arange(size) == 0, (count, 1))))
+    if rank == 2:
+        exact = stiefel.orthonormalised(np.array([rank_two_mixing(one, size) for one in framed]))
+        record(average.polished(framed, exact, average.tangled(framed, exact, 1e-6)))
+
+    mixing, free = _starts(symmetric, seed)
+    values = np.zeros((count, len(_FREE)))
+    for starts, schedule in _ROUNDS:
+        going = np.flatnonzero(value[active] > 0)
+        if not len(going):
+            break
+        order = np.argsort(values[going], axis=1, kind="stable")[:, :starts]
+        chosen = (order + values.shape[1] * going[:, None]).ravel()
+        active, mixing, free = active[going], mixing[chosen], free[chosen]
+        each = framed[active].repeat(starts, axis=0)
+        for mu, steps in schedule:
+            mixing = stiefel.minimise(average.smoothed_cost(each, free, mu), mixing, steps)
+        values = record(average.polished(each, mixing, free & average.tangled(each, mixing, mu)))
+    return best
+
+
+def _conditioned(factor: Stack) -> Stack:
+    """Filters (n, 8, 8) towards the normal form, where one scale of smoothing suits all members."""
+    filters, trace = normal_form_filters(factor, rough=True)
+    filters[trace == 0] = local.identity(1)
+    return local.tensor(local.limited(filters, 100))
+
+
+def _symmetric_mixing(factor: Stack, support: Stack, size: int) -> Stack:
+    """The mixing nearest to the optimal decomposition of the twirled state, after filtering.
+
+    It is optimal where the lower bound is exact, which is where random starts do worst.
+    """
+    _, filters, v = tangent.tamed(factor, tangent.tangent_bound(factor, "filter"))
+    filtered = local.apply(filters, support)
+    c, b, d = twirl.moments(filtered)
+    share = np.clip(twirl.tangent_value(c, b, d, v) / (c + b + d), 0, 1)
+    target = np.zeros((len(factor), 8, size), dtype=complex)
+    target[..., :15] = twirl.optimal_members(v, share)
+    left, _, right = np.linalg.svd(dagger(filtered) @ target, full_matrices=False)
+    return left @ right
+
+
+def _starts(symmetric: Stack, seed: int) -> tuple[Stack, Mask]:
+    """Mixings (n · starts, r, m) and their free members. All states get the same random numbers."""
+    count, rank, size = symmetric.shape
+    starts = complex_normal(np.random.default_rng(seed), len(_FREE), rank, size)
+    starts[:, -1, 0] *= 5  # a free member should start near the leading eigenvector
+    mixing = np.tile(starts, (count, 1, 1, 1))
+    mixing[:, 0] = symmetric + 2e-3 * starts[0]
+    free = np.arange(size) < _FREE[:, None]
+    return stiefel.orthonormalised(mixing.reshape(-1, rank, size)), np.tile(free, (count, 1))

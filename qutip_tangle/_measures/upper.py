@@ -1,0 +1,44 @@
+"""Measures from above."""
+
+import numpy as np
+
+from .._kernels import pure
+from .._kernels.arrays import Reals, Stack, squared_norms
+from .._kernels.decomposition import paper_estimates
+from .._kernels.decomposition.search import best_members
+from .states import Measure, States
+
+
+def members(states: States, seed: int) -> Stack:
+    """The unnormalised kets of each state's best decomposition, padded with zeros."""
+    return best_members(states.factor, seed)
+
+
+def upper_bound(states: States, method: str, seed: int) -> Reals:
+    """The value of one of the three upper methods."""
+    if method == "decomposition":
+        value = pure.tangle(members(states, seed)).sum(axis=1)
+    elif method == "geometric":
+        value = paper_estimates.geometric_estimate(states.factor)
+    else:
+        value = paper_estimates.fidelity_estimate(states.factor)
+    return np.clip(value, 0, 1)
+
+
+def both_bounds(states: States, lower_bound: Measure, seed: int) -> Reals:
+    """Rows (lower, upper), which both hold for every admitted state."""
+    lower, upper = lower_bound(states), upper_bound(states, "decomposition", seed)
+    if states.radius.any():
+        upper = _loosened(states, upper)
+    # Where the two meet, members whose tangle counts as 0 can leave the upper one just below.
+    return np.column_stack([lower, np.maximum(lower, upper)])
+
+
+def _loosened(states: States, upper: Reals) -> Reals:
+    """The better of two ways to carry an upper bound over to nearby states; see docs/proofs.md."""
+    distance = np.sqrt(8 * states.radius)
+    by_continuity = upper + 2 * (1 + distance) ** 1.5 * np.sqrt(distance)
+    lowest = squared_norms(states.factor[..., 0])
+    share = states.radius / np.maximum(lowest, states.radius)
+    by_convexity = (1 - share) * upper + share + states.trace_radius
+    return np.minimum(np.minimum(by_continuity, by_convexity), 1)

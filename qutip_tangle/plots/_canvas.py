@@ -1,0 +1,34 @@
+"""Figures, axes and colours for the plots. matplotlib is imported on first use."""
+
+from types import ModuleType
+from typing import Any
+
+from .._boundary.keywords import require
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
+_CYCLE = BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY
+
+TANGLE = r"Three-tangle $\tau_3$"
+
+
+def pyplot() -> ModuleType:
+    """matplotlib.pyplot, or an error that says how to get it."""
+    return require("matplotlib.pyplot", "graphics", "Plotting")
+
+
+def axes(fig: Any, ax: Any, *, three_dimensional: bool = False) -> tuple[Any, Any]:
+    """The given figure and axes, with whichever is missing made anew."""
+    if ax is None:
+        fig = pyplot().figure(figsize=(5.5, 3.8), layout="constrained") if fig is None else fig
+        return fig, fig.add_subplot(projection="3d" if three_dimensional else None)
+    if three_dimensional != (ax.name == "3d"):
+        wanted = "projection='3d'" if three_dimensional else ""
+        raise ValueError(f"ax is of the wrong kind. Make it with fig.add_subplot({wanted}).")
+    return ax.figure if fig is None else fig, ax
+
+
+def next_colour(ax: Any) -> str:
+    """A colour for one more curve."""
+    return _CYCLE[len(ax.lines) % len(_CYCLE)]

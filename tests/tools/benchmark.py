@@ -1,0 +1,176 @@
+"""Time, memory and tightness: cd tests; python -m tools.benchmark [part ...]
+
+It prints the tables of docs/performance.md. With no argument it runs all four parts.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import physics as ph
+import qutip
+import scipy
+from plain_paper import plain_bound
+
+from qutip_tangle import tau3_lower_bound, tau3_upper_bound
+
+STEPS = 1000
+METHODS = ["twirl", "normal_form", "filter"]
+X, Y, Z, LOWER = (
+    [ph.on(op, site) for site in range(3)]
+    for op in (qutip.sigmax(), qutip.sigmay(), qutip.sigmaz(), qutip.destroy(2))
+)
+
+
+def noise(operators, rate):
+    return [np.sqrt(rate * (0.8 + 0.2 * site)) * op for site, op in enumerate(operators)]
+
+
+GHZ, GROUND = ph.qobj(ph.GHZ), ph.qobj(ph.projector(ph.BASIS[0]))
+HOPPING = sum(X[k] * X[k + 1] + Y[k] * Y[k + 1] for k in range(2))
+MODELS = {  # Hamiltonian, initial state, duration, collapse operators
+    "Thermal bath": (
+        Z[0] + 2 * Z[2],
+        GHZ,
+        0.25,
+        noise(LOWER, 1) + noise([a.dag() for a in LOWER], 0.1),
+    ),
+    "Depolarising": (0 * Z[0], GHZ, 0.06, noise(X, 1) + noise(Y, 0.5) + noise(Z, 1)),
+    "Lossy XY chain": (HOPPING, GHZ, 3, noise(LOWER, 0.06)),
+    "One-axis twisting": (sum(Y) ** 2 / 4, GROUND, 3, [0.1 * sum(Z), *noise(LOWER, 0.005)]),
+    "Driven Rydberg chain": (
+        sum(X) + sum(3 * (a.dag() * a) * (b.dag() * b) for a, b in pairwise(LOWER)),
+        GROUND,
+        4,
+        noise(LOWER, 0.02) + noise(Z, 0.005),
+    ),
+}
+
+
+def solve(model):
+    hamiltonian, start, duration, c_ops = model
+    return qutip.mesolve(hamiltonian, start, np.linspace(0, duration, STEPS), c_ops=c_ops)
+
+
+def timed(call):
+    start = time.perf_counter()
+    result = call()
+    return time.perf_counter() - start, result
+
+
+def peak_megabytes(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def one_by_one(function, states):
+    return [function(state) for state in states]
+
+
+def table(title, header, rows):
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|")
+
+
+def speed():
+    rows = []
+    for name, model in MODELS.items():
+        result = solve(model)
+        pairs, some = [rho.ptrace([0, 1]) for rho in result.states[::4]], result.states[20::40]
+        calls = [(partial(tau3_lower_bound, result, method=method), STEPS) for method in METHODS]
+        calls.append((partial(one_by_one, tau3_lower_bound, some), len(some)))
+        calls.append((partial(one_by_one, qutip.concurrence, pairs), len(pairs)))
+        calls.append((partial(solve, model), STEPS))
+        calls.append((partial(one_by_one, plain_bound, [rho.full() for rho in some[2::10]]), 3))
+        # Taking turns lets a busy spell of the machine hit all columns alike.
+        times = np.min([[timed(call)[0] / n for call, n in calls] for _ in range(7)], axis=0)
+        memory = peak_megabytes(partial(tau3_lower_bound, result))
+        rows.append([name, *(f"{1e6 * each:.0f}" for each in times), f"{memory:.1f}"])
+    header = ["Model", *(f"`{method}`" for method in METHODS), "`filter`, one state"]
+    header += ["`concurrence`", "`mesolve`", "Plain paper", "Peak MB"]
+    table("Microseconds per state", header, rows)
+
+
+def sweep(count):
+    states = [rho for model in MODELS.values() for rho in solve(model).states]
+    return [states[k * 7 % len(states)] for k in range(count)]
+
+
+RESIDENT = """
+import resource, sys
+from tools import benchmark
+states = benchmark.sweep(5000)
+benchmark.tau3_lower_bound(states[0])
+before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+generator = (states[k % 5000].copy() for k in range(int(sys.argv[1])))
+seconds, _ = benchmark.timed(lambda: benchmark.tau3_lower_bound(generator))
+print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+"""
+
+
+def scaling():
+    rows = []
+    for count in (10**4, 10**5, 10**6):  # each in a new process, since a peak never falls
+        command = [sys.executable, "-c", RESIDENT, str(count)]
+        output = subprocess.check_output(command, cwd=Path(__file__).resolve().parents[1])
+        seconds, growth = map(float, output.split())
+        megabytes = growth / (1e6 if sys.platform == "darwin" else 1e3)
+        rows.append(
+            [f"{count:,}", f"{seconds:.2f}", f"{1e6 * seconds / count:.0f}", f"{megabytes:.0f}"]
+        )
+    table(
+        "From a generator", ["States", "Seconds", "µs per state", "Growth of peak memory, MB"], rows
+    )
+
+
+def workers():
+    states = sweep(10**5)
+    setups = [("serial", 1), ("loky", 1), ("loky", 2), ("parallel", 1), ("parallel", 2)]
+    calls = [
+        partial(tau3_lower_bound, states, options={"map": m, "num_cpus": n}) for m, n in setups
+    ]
+    times = np.min([[timed(call)[0] for call in calls] for _ in range(5)], axis=0)
+    rows = [[f"`{m}`", n, f"{t:.2f}"] for (m, n), t in zip(setups, times, strict=True)]
+    table("100,000 states, start-up included", ["Map", "Workers", "Seconds"], rows)
+
+
+def tightness():
+    rng = np.random.default_rng(0)
+    groups = [[rho for model in MODELS.values() for rho in solve(model).states[150:800:200]]]
+    groups.append([ph.noisy_ghz(rng, rank) for rank in (2, 3, 4, 8) for _ in range(5)])
+    states = groups[0] + groups[1]
+    seconds, upper = timed(partial(tau3_upper_bound, states))
+    rows = []
+    for method in [*METHODS, "sos"]:
+        time_taken, lower = timed(partial(tau3_lower_bound, states, method=method))
+        gaps = np.split(upper - lower, [len(groups[0])])
+        cells = [f"{gap.mean():.4f} ({gap.max():.4f})" for gap in gaps]
+        rows.append([f"`{method}`", *cells, f"{time_taken / len(states):.1g}"])
+    title = (
+        f"Mean (largest) gap to the upper bound, which took {seconds / len(states):.2f} s a state"
+    )
+    table(title, ["Method", "Dynamics", "Noisy GHZ", "Seconds per state"], rows)
+
+
+if __name__ == "__main__":
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()},",
+        end=" ",
+    )
+    print(f"QuTiP {qutip.__version__}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    parts = {part.__name__: part for part in (speed, scaling, workers, tightness)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"Unknown parts {sorted(unknown)}. Choose from {', '.join(parts)}.")
+    for name in sys.argv[1:] or parts:
+        parts[name]()
