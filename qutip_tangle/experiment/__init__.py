@@ -5,16 +5,10 @@ normalised axes P = X + Y, M = X - Y, A = X + Z, B = X - Z, C = Y + Z, D = Y - Z
 Bit 0 is the eigenvalue +1. The label of an expectation value may also hold I.
 """
 
-from ._functions import (
-    Estimate,
-    best_route,
-    settings,
-    simulate_counts,
-    state_from_counts,
-    state_from_expectations,
-    tau3_from_counts,
-    tau3_from_expectations,
-)
+from ._bounds import Estimate, tau3_from_counts, tau3_from_expectations
+from ._schemes import best_route, settings
+from ._simulation import simulate_counts
+from ._states import state_from_counts, state_from_expectations
 
 __all__ = [
     "Estimate",

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Mapping
 from numbers import Complex
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .._boundary import keywords
 from .._kernels.arrays import Reals
 from ._routes import AXES
+
+Order = Literal["big", "little"]
 
 _REVERSED = np.arange(8).reshape(2, 2, 2).T.ravel()
 

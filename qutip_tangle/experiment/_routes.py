@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from .._kernels.arrays import Reals
 from . import _tomography as tomography
+
+Scheme = Literal["tomography", "pit", "ghz5", "pit5", "pauli9", "ghz4", "pit3", "pauli5"]
 
 _BLOCH = {
     "X": (1, 0, 0),
@@ -28,7 +30,7 @@ AXES["I"] = np.eye(4)[0]
 class Route(NamedTuple):
     """A scheme, and the part of the state that it determines; see ``tomography.projector``."""
 
-    name: str
+    name: Scheme
     part: str
     settings: tuple[str, ...]
     permuted: bool = False

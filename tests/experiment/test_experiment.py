@@ -1,7 +1,10 @@
 """From expectation values and counts to states and bounds."""
 
+import pickle
+import re
 from functools import reduce
 from itertools import permutations, product
+from typing import get_args, get_type_hints
 
 import numpy as np
 import physics as ph
@@ -259,3 +262,14 @@ def test_bad_arguments_are_explained(call, message):
 def test_impossible_expectation_values_warn():
     with pytest.warns(qtt.UnphysicalStateWarning, match="No state has these"):
         ex.tau3_from_expectations({"ZZI": -1, "XXX": 1, "XYY": -1}, permuted=True)
+
+
+def test_an_estimate_is_saved_under_its_public_name():
+    estimate = ex.tau3_from_counts(ex.simulate_counts(NOISY, "ghz4", 100, seed=0))
+    saved = pickle.dumps(estimate, protocol=0)
+    assert re.findall(rb"(?:qutip|numpy)[\w.]*", saved) == [b"qutip_tangle.experiment"]
+    assert pickle.loads(saved) == estimate
+
+
+def test_the_types_list_every_scheme():
+    assert list(get_args(get_type_hints(ex.settings)["scheme"])) == SCHEMES
