@@ -1,8 +1,9 @@
 """Walk through whatever holds the states, and hand them out as chunks of arrays."""
 
+import itertools
 import math
+import operator
 from collections.abc import Generator, Iterable, Iterator, Mapping
-from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,18 @@ from qutip.solver.result import Result
 from scipy import sparse
 
 from .._kernels.arrays import Stack
+from . import foreign
 from .repair import Raw
+from .shapes import DEEPEST, is_numbers, stacked
 from .subsystems import WHOLE, Origin, Selection, UnreadableError
 
 Shape = tuple[int, ...]
+_Walk = Generator[tuple[Raw, list["Place"]], None, Shape]
 
 _ACCEPTED = "Pass a Qobj, an array, a solver's result, or a list or generator of these."
+_TOO_DEEP = (
+    f"is nested more than {DEEPEST} levels deep, or holds itself. Pass the states in a flat list."
+)
 
 
 class Place(NamedTuple):
@@ -55,17 +62,36 @@ def is_result(states: object) -> bool:
 
 def count(states: Any) -> int | None:
     """How many states there are, if that can be told without using up a generator."""
+    try:
+        return _count(states, ())
+    except UnreadableError:  # the reader will say why
+        return None
+
+
+def _count(states: Any, above: tuple[int, ...]) -> int | None:
+    if isinstance(states, qutip.Qobj) or sparse.issparse(states):
+        return 1
     if is_result(states):
         return len(states.times)
-    if isinstance(states, np.ndarray) and states.dtype != object:
-        return math.prod(states.shape[:-2])
-    if isinstance(states, list | tuple | np.ndarray):
-        if _is_numbers(states):
-            return 1
-        items = states.flat if isinstance(states, np.ndarray) else states
-        counts = [count(item) for item in items]
+    above = _entered(states, above)
+    if foreign.is_array(states) and not isinstance(states, np.ndarray):
+        states = np.asarray(states)
+    if not isinstance(states, list | tuple | np.ndarray):
+        return None if isinstance(states, Iterable) else 1
+    if not is_numbers(states):
+        items = states.ravel() if isinstance(states, np.ndarray) else states
+        counts = [_count(item, above) for item in items]
         return None if None in counts else sum(filter(None, counts))
-    return 1 if isinstance(states, qutip.Qobj) or not isinstance(states, Iterable) else None
+    if isinstance(states, np.ndarray) and set(states.shape) != {2}:
+        return math.prod(states.shape[:-2])
+    return 1
+
+
+def _entered(container: object, above: tuple[int, ...]) -> tuple[int, ...]:
+    """The identities of the containers around the items of this one."""
+    if id(container) in above or len(above) > DEEPEST:
+        raise UnreadableError(_TOO_DEEP)
+    return (*above, id(container))
 
 
 class Reader:
@@ -79,7 +105,7 @@ class Reader:
         self._origins: list[Origin] = []
 
     def __iter__(self) -> Iterator[tuple[Raw, list[Place]]]:
-        self.shape = yield from self._walk(self._states, Place((), self._time))
+        self.shape = yield from self._walk(self._states, Place((), self._time), ())
         if self._places:
             yield self._flush()
 
@@ -89,45 +115,56 @@ class Reader:
         self._places, self._matrices, self._origins = [], [], []
         return chunk
 
-    def _add(self, state: qutip.Qobj, place: Place) -> None:
+    def _add(self, block: tuple[Stack, Origin], place: Place) -> bool:
+        """Keep one state, and tell whether that fills the chunk."""
+        self._places.append(place)
+        self._matrices.append(block[0][None])
+        self._origins.append(block[1])
+        return len(self._origins) == self._size
+
+    def _walk(self, item: Any, place: Place, above: tuple[int, ...]) -> _Walk:
         try:
-            matrix, origin = self._selection.matrix(state)
+            if isinstance(item, qutip.Qobj):  # first, because a Qobj is iterable
+                if self._add(self._selection.matrix(item), place):
+                    yield self._flush()
+                return ()
+            return (yield from self._walk_other(item, place, _entered(item, above)))
         except UnreadableError as error:
             raise ValueError(f"{place.name()} {error}") from None
-        self._places.append(place)
-        self._matrices.append(matrix[None])
-        self._origins.append(origin)
 
-    def _walk(self, item: Any, place: Place) -> Generator[tuple[Raw, list[Place]], None, Shape]:
-        if isinstance(item, qutip.Qobj):  # first, because a Qobj is iterable
-            self._add(item, place)
-            if len(self._origins) == self._size:
-                yield self._flush()
-            return ()
+    def _walk_other(self, item: Any, place: Place, above: tuple[int, ...]) -> _Walk:
         if is_result(item):
-            return (yield from self._walk_items(_stored_states(item, place), place, item.times))
+            states = _stored_states(item, place)
+            return (yield from self._walk_items(states, place, above, item.times))
         if isinstance(getattr(item, "rho", None), qutip.Qobj):  # HEOM's HierarchyADOsState
-            return (yield from self._walk(item.rho, place))
+            return (yield from self._walk(item.rho, place, above))
         if sparse.issparse(item):
+            if max(item.shape[-2:]) > 8:
+                return (yield from self._walk_array(item, place))
             item = item.toarray()
-        if isinstance(item, np.ndarray | list | tuple) and _is_numbers(item):
+        if foreign.is_array(item):
+            item = np.asarray(item) if isinstance(item, np.ndarray) else foreign.as_array(item)
+        if isinstance(item, np.ndarray | list | tuple) and is_numbers(item):
             return (yield from self._walk_array(_numeric_array(item, place), place))
-        if isinstance(item, np.ndarray) and item.dtype == object and not item.size:
-            return item.shape
-        if isinstance(item, np.ndarray) and item.dtype == object and not item.ndim:
-            return (yield from self._walk(item.item(), place))
+        if isinstance(item, np.ndarray) and not item.size:
+            return _within_depth(item.shape, place)
+        if isinstance(item, np.ndarray) and not item.ndim:
+            return (yield from self._walk(item.item(), place, above))
         if not isinstance(item, Iterable) or isinstance(item, str | bytes | Mapping | set):
             kind = type(item).__name__
             raise TypeError(f"{place.name()} is of type {kind}, which is no state. {_ACCEPTED}")
-        return (yield from self._walk_items(item, place))
+        if is_endless(item):
+            raise UnreadableError("never ends. Take a part of it with itertools.islice.")
+        return (yield from self._walk_items(item, place, above))
 
     def _walk_items(
-        self, items: Iterable[Any], place: Place, times: Any = None
-    ) -> Generator[tuple[Raw, list[Place]], None, Shape]:
+        self, items: Iterable[Any], place: Place, above: tuple[int, ...], times: Any = None
+    ) -> _Walk:
+        _within_depth((1,), place)
         length, shape = 0, None
         for item in items:
             inner = Place((*place.path, length), place.time if times is None else times[length])
-            found = yield from self._walk(item, inner)
+            found = yield from self._walk(item, inner, above)
             if shape is not None and found != shape:
                 raise ValueError(
                     f"{inner.name(noun='item')} holds states in the shape {found}, but the items "
@@ -136,14 +173,23 @@ class Reader:
             length, shape = length + 1, found
         return (length, *(shape or ()))
 
-    def _walk_array(
-        self, array: np.ndarray, place: Place
-    ) -> Generator[tuple[Raw, list[Place]], None, Shape]:
+    def _walk_array(self, array: Any, place: Place) -> _Walk:
+        layout = stacked(array.shape, larger=self._selection.qubits is not None)
+        array = array if layout == array.shape else array.reshape(layout)
+        shape = _within_depth(layout[:-2], place)
+        if self._selection.is_plain:
+            yield from self._walk_stack(array, place)
+            return shape
+        dims = [2] * (layout[-2].bit_length() - 1)
+        for index in np.ndindex(shape):
+            block = self._selection.block(array[index] if index else array, dims)
+            if self._add(block, place._replace(path=(*place.path, *index))):
+                yield self._flush()
+        return shape
+
+    def _walk_stack(self, array: np.ndarray, place: Place) -> Iterator[tuple[Raw, list[Place]]]:
+        """An array (..., 8, 8) or (..., 8, 1), a chunk at a time."""
         shape = array.shape[:-2]
-        if not self._selection.is_plain and shape:
-            return (yield from self._walk_items(array, place)) if array.size else shape
-        if not self._selection.is_plain:
-            return (yield from self._walk(qutip.Qobj(array), place))
         done, total = 0, math.prod(shape)
         while done < total:
             length = min(total - done, self._size - len(self._origins))
@@ -159,19 +205,22 @@ class Reader:
             done += length
             if len(self._origins) == self._size:
                 yield self._flush()
-        return shape
 
 
-def _is_numbers(items: Any) -> bool:
-    """Whether this is one array, or one state written out as lists of numbers."""
-    if isinstance(items, np.ndarray):
-        return items.dtype != object or isinstance(next(items.flat, None), Number)
-    row = items[0] if len(items) and isinstance(items[0], list | tuple) else items
-    return len(row) > 0 and isinstance(row[0], Number)
+def is_endless(items: object) -> bool:
+    """Whether this is one of the iterators that are known never to end."""
+    if isinstance(items, itertools.repeat):
+        return operator.length_hint(items, -1) < 0
+    return isinstance(items, itertools.cycle | itertools.count)
+
+
+def _within_depth(shape: Shape, place: Place) -> Shape:
+    if len(place.path) + len(shape) > DEEPEST:
+        raise UnreadableError(_TOO_DEEP)
+    return shape
 
 
 def _numeric_array(item: Any, place: Place) -> np.ndarray:
-    """An array whose last two axes are (8, 8) or (8, 1)."""
     try:
         array = np.asarray(item)
         array = np.array(array.tolist()) if array.dtype == object else array
@@ -179,26 +228,21 @@ def _numeric_array(item: Any, place: Place) -> np.ndarray:
         raise ValueError(f"{place.name()} has rows of unequal length. {_ACCEPTED}") from None
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{place.name()} holds {array.dtype}, not numbers. {_ACCEPTED}")
-    if array.shape == (0,):
-        return array.reshape(0, 8, 8)
-    if array.shape == (8,):
-        return array[:, None]
-    if array.shape[-2:] not in ((8, 8), (8, 1)):
-        raise ValueError(
-            f"{place.name()} has shape {array.shape}, but an array must have shape (8,), "
-            "(..., 8, 1) or (..., 8, 8). For rows that are kets, pass array[..., None]. For a "
-            "larger system, pass a Qobj with its dims, and use qubits= or levels=."
-        )
     return array
 
 
 def _stored_states(result: Any, place: Place) -> list[qutip.Qobj]:
     # The tangle of an ensemble is that of its average state, not the average over trajectories.
-    states = result.average_states if isinstance(result, MultiTrajResult) else result.states
-    if not states:
-        e_op = "" if isinstance(result, MultiTrajResult) else ", or pass e_ops=[tau3_e_op()]"
-        raise ValueError(
-            f"{place.name(noun='result')} holds no states; a solver drops them when it is given "
-            f'e_ops. Solve with options={{"store_states": True}}{e_op}.'
-        )
-    return list(states)
+    many = isinstance(result, MultiTrajResult)
+    if states := result.average_states if many else result.states:
+        return list(states)
+    name, store = place.name(noun="result"), 'with options={"store_states": True}'
+    final = "average_final_state" if many else "final_state"
+    if getattr(result, final) is not None:
+        cure = f"Pass result.{final}"
+        cure += " (result.final_state may list the single runs)" if many else ""
+        raise ValueError(f"{name} holds no states but its last. {cure}, or solve {store}.")
+    e_op = "" if many else ", or pass e_ops=[tau3_e_op()]"
+    raise ValueError(
+        f"{name} holds no states; a solver drops them when it is given e_ops. Solve {store}{e_op}."
+    )

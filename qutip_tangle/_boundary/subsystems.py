@@ -1,14 +1,18 @@
-"""From one Qobj to a matrix on three qubits: its type, its dims, ``qubits=`` and ``levels=``."""
+"""From one state to a matrix on three qubits: its type, its dims, ``qubits=`` and ``levels=``."""
 
 import math
+import reprlib
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import qutip
+from scipy import sparse
 
 from .._kernels.arrays import Stack
 from .keywords import is_integer
+from .reduction import reduced
 
 Qubits = Sequence[int] | None
 Levels = Sequence[int] | Sequence[Sequence[int]] | None
@@ -18,6 +22,9 @@ Origin = tuple[float, float, float]
 WHOLE: Origin = (0.0, 8.0, 1.0)
 
 _THREE_QUBITS = getattr(qutip.qeye([2, 2, 2]), "_dims", object())
+
+# Up to this many entries, dense arithmetic is the quicker.
+_SMALL = 64**2
 
 
 class UnreadableError(Exception):
@@ -38,24 +45,16 @@ class Selection:
         # tenth of the time of the whole bound; any other object takes the general path.
         if self.is_plain and getattr(state, "_dims", None) is _THREE_QUBITS:
             return state.data.to_array(), WHOLE
-        state, dims = _ket_or_operator(state)
+        return self.block(*_ket_or_operator(state))
+
+    def block(self, entries: Any, dims: list[int]) -> tuple[Stack, Origin]:
+        """As ``matrix``, for an array (d, 1) or (d, d), dense or sparse, with these dims."""
         qubits, levels = self._resolve(dims)
         kept = [dims[qubit] for qubit in qubits]
-        traced = math.prod(dims) // math.prod(kept)
         with np.errstate(all="ignore"):  # overflow and NaN are reported by the repair
-            if state.isket:
-                tensor = np.moveaxis(state.full().reshape(dims), qubits, range(3))
-                factor = tensor[np.ix_(*levels)].reshape(8, traced)
-                matrix, trace = factor @ factor.conj().T, np.vdot(tensor, tensor).real
-            else:
-                reduced = (state.ptrace(qubits) if len(dims) > 3 else state).full()
-                # ptrace sorts its selection.
-                positions = np.arange(len(reduced)).reshape([dims[k] for k in sorted(qubits)])
-                rows = positions.transpose(np.argsort(np.argsort(qubits)))[np.ix_(*levels)].ravel()
-                matrix = reduced[np.ix_(rows, rows)]
-                trace = reduced.trace().real if np.isfinite(reduced).all() else math.nan
+            matrix, trace = reduced(entries, dims, qubits, levels)
             leaked = trace - matrix.trace().real if kept != [2, 2, 2] else 0.0
-        return matrix, (leaked, math.prod(kept), traced)
+        return matrix, (leaked, math.prod(kept), math.prod(dims) // math.prod(kept))
 
     def _resolve(self, dims: list[int]) -> tuple[list[int], list[list[int]]]:
         if len(dims) < 3:
@@ -94,29 +93,47 @@ class Selection:
         return qubits, levels
 
 
-def _ket_or_operator(state: qutip.Qobj) -> tuple[qutip.Qobj, list[int]]:
+def _ket_or_operator(state: qutip.Qobj) -> tuple[Any, list[int]]:
+    """The entries and the dims. No Qobj is built on the way, since that may tidy it up."""
     if state.issuper:
         raise UnreadableError("is a superoperator, not a state. Apply it to one first: S(rho).")
-    if state.isbra or state.isoperbra:
-        state = state.dag()
-    if state.isoperket:
-        state = qutip.vector_to_operator(state)
-    dims, column_dims = state.dims
-    if not state.isket and dims != column_dims:
+    is_row = state.isbra or state.isoperbra
+    is_stacked = state.isoperket or state.isoperbra
+    dims, column_dims = state.dims[::-1] if is_row else state.dims
+    if is_stacked:
+        dims, column_dims = dims
+        if state.superrep != "super":
+            raise UnreadableError(
+                f"is an operator-ket in the representation {state.superrep!r}. "
+                "Pass the density matrix."
+            )
+    if dims != column_dims and (is_stacked or not (state.isket or state.isbra)):
         raise UnreadableError(
             f"has dims {state.dims}, whose two sides differ. Pass a ket or a density matrix."
         )
-    if math.prod(dims) != state.shape[0]:
+    size = math.prod(dims)
+    if size ** (1 + is_stacked) != max(state.shape):
         raise UnreadableError(
             f"has dims {state.dims} but shape {state.shape}, as excitation-number-restricted "
             "states do. Embed it in the full tensor-product space first."
         )
-    return state, [2, 2, 2] if dims == [8] else dims
+    entries = _entries(state.data)
+    entries = entries.conj().T if is_row else entries
+    entries = entries.reshape((size, size)).T if is_stacked else entries
+    return entries, [2, 2, 2] if dims == [8] else dims
+
+
+def _entries(data: Any) -> Any:
+    if isinstance(data, qutip.data.Dense):
+        return data.as_ndarray()
+    if isinstance(data, qutip.data.CSR | qutip.data.Dia) and math.prod(data.shape) > _SMALL:
+        return sparse.coo_matrix(data.copy().as_scipy())
+    return data.to_array()
 
 
 def _distinct_indices(values: Any, count: int) -> list[int] | None:
     try:
-        values = list(values)
+        values = list(islice(values, count + 1))  # it may be endless
     except TypeError:
         return None
     valid = all(is_integer(value) and value >= 0 for value in values)
@@ -128,19 +145,21 @@ def _checked_qubits(qubits: Any) -> list[int]:
     if checked is None:
         raise ValueError(
             f"qubits must be three different subsystem indices, such as (0, 1, 3), "
-            f"but is {qubits!r}."
+            f"but is {reprlib.repr(qubits)}."
         )
     return checked
 
 
 def _checked_levels(levels: Any) -> list[list[int]]:
-    levels = tuple(levels) if isinstance(levels, Iterator) else levels
+    levels = tuple(islice(levels, 4)) if isinstance(levels, Iterator) else levels
     if pair := _distinct_indices(levels, 2):
         return [pair] * 3
-    pairs = [_distinct_indices(pair, 2) for pair in levels] if np.iterable(levels) else []
+    pairs = (
+        [_distinct_indices(pair, 2) for pair in islice(levels, 4)] if np.iterable(levels) else []
+    )
     if len(pairs) != 3 or None in pairs:
         raise ValueError(
             "levels must be one pair of different levels, such as (0, 1), or three such pairs, "
-            f"but is {levels!r}."
+            f"but is {reprlib.repr(levels)}."
         )
     return [pair for pair in pairs if pair]
