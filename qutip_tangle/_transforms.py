@@ -1,6 +1,5 @@
 """The three stages of the paper's method, as transforms of a state and as superoperators."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,12 @@ from ._boundary import keywords, output
 from ._boundary.batching import run_on_one
 from ._boundary.worker import Job
 from ._kernels import filters as local
-from ._kernels.arrays import Stack, dagger, density, traces, with_white_noise
-from ._kernels.filtering import tangent
+from ._kernels.arrays import Stack, dagger, density, traces
 from ._kernels.filtering.normal_form import normal_form_filters
 from ._kernels.filtering.search import best_unitaries
 from ._kernels.twirl import twirl
+from ._measures.stages import normal_form_images, pipeline_images
 from ._measures.states import factors
-
-# A superoperator multiplies rounding of 1e-16 in its argument by the squared norm of its filter.
-_LARGEST_GAIN = 1e9
-_WHITE_NOISE = 2e-15
 
 
 def normal_form(rho: Any) -> qutip.Qobj:
@@ -104,7 +99,9 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
 
     It depends on ``rho``. It does not take another state to that state's normal form, but never
     raises its tangle, so the later stages still give a valid bound. It is zero where the normal
-    form is. The notes under :func:`pipeline_super` hold here too, and limit the equality.
+    form is. The notes under :func:`pipeline_super` hold here too, and limit the equality. Where
+    the filter stays that strong, the image of a state that it shrinks can hold enough rounding
+    for an :class:`UnphysicalStateWarning` from the next stage.
 
     Parameters
     ----------
@@ -121,7 +118,7 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
     >>> round(qutip_tangle.normal_form_super(ket)(ket.proj()).tr(), 6)
     0.96
     """
-    return output.superoperator(_filter_map(lambda factor: normal_form_filters(factor)[0], rho))
+    return output.superoperator(normal_form_images(_read(rho)[0], output.matrix_units()))
 
 
 def align_super(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
@@ -145,7 +142,8 @@ def align_super(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
     True
     """
     keywords.choice("criterion", criterion, keywords.CRITERIA)
-    return output.superoperator(_filter_map(lambda factor: best_unitaries(factor, criterion), rho))
+    unitary = local.tensor(best_unitaries(_read(rho)[0], criterion))
+    return output.superoperator(unitary @ output.matrix_units() @ dagger(unitary))
 
 
 def ghz_twirl_super() -> qutip.Qobj:
@@ -186,10 +184,10 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     Notes
     -----
     A superoperator is linear and repairs nothing: it amplifies the negative eigenvalues and the
-    rounding of its argument along with the rest. Apply it to positive states only. Where the
-    best filter would amplify rounding more than 1e9 times, a milder one is used, after white
-    noise that outweighs the rounding. Close to the W class this can lower the bound by 1e-3, and
-    leave enough rounding in the output for an :class:`UnphysicalStateWarning`.
+    rounding of its argument along with the rest. Apply it to positive states only. It adds noise
+    without tangle that outweighs the rounding, and where the best filter would amplify that more
+    than 1e6 times, it uses the best one for the noisy state. Close to the W class, or where the
+    best filter lies at infinity, this can lower the bound by up to 1e-3.
 
     Examples
     --------
@@ -199,11 +197,8 @@ def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") 
     0.3826
     """
     keywords.method_and_criterion(method, criterion, keywords.TANGENT_METHODS)
-
-    def search(factor: Stack) -> Stack:
-        return tangent.tamed(factor, tangent.tangent_bound(factor, method, criterion)).filters
-
-    return output.superoperator(twirl(_filter_map(search, rho)))
+    images = pipeline_images(_read(rho)[0], output.matrix_units(), method, criterion)
+    return output.superoperator(images)
 
 
 def _read(rho: Any) -> tuple[Stack, float]:
@@ -215,13 +210,3 @@ def _read(rho: Any) -> tuple[Stack, float]:
 
 def _filtered(filters: Stack, factor: Stack, scale: float) -> qutip.Qobj:
     return output.operator(scale * density(local.apply(filters, factor))[0])
-
-
-def _filter_map(search: Callable[[Stack], Stack], rho: Any) -> Stack:
-    """The images of the matrix units under the filters that ``search`` finds for ``rho``."""
-    factor, units = _read(rho)[0], output.matrix_units()
-    product = local.tensor(search(factor))
-    if traces(product)[0] > _LARGEST_GAIN:
-        product = local.tensor(search(with_white_noise(factor, np.array([_WHITE_NOISE]))))
-        units = units + _WHITE_NOISE * np.einsum("nii,jk->njk", units, np.eye(8))
-    return product @ units @ dagger(product)
