@@ -1,6 +1,9 @@
 """Sum-of-squares witnesses. A solve takes seconds, so the tests share a few."""
 
+import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import fields, replace
 
 import numpy as np
@@ -14,6 +17,7 @@ import qutip_tangle as qtt
 from qutip_tangle._exact.squares import SumOfSquares, proved_witness
 from qutip_tangle._kernels.sos import quartics, search
 from qutip_tangle._kernels.sos.identity import Identity, repaired
+from qutip_tangle._measures import evidence
 
 NOISY = ph.noisy_ghz(np.random.default_rng(3), 4)
 
@@ -123,7 +127,6 @@ def test_a_solver_cut_off_after_ten_iterations_still_proves_a_bound(monkeypatch,
 
 
 def crash(solution):
-    print("Failure: could not factorise")
     raise ValueError
 
 
@@ -140,6 +143,63 @@ def test_a_solver_that_fails_leaves_the_default_bound(fault, monkeypatch, capfd)
     patch_solver(monkeypatch, fault, max_iters=2)
     assert qtt.tau3_lower_bound(ph.ghz_w(0.8), method="sos") == qtt.tau3_lower_bound(ph.ghz_w(0.8))
     assert capfd.readouterr() == ("", "")
+
+
+@contextmanager
+def handling_ctrl_c(handler):
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_two_threads_keep_the_programs_output_and_its_ctrl_c(monkeypatch, capsys):
+    streams = set()
+
+    def chatty(solution):
+        streams.add(sys.stdout)
+        print("heard")
+        return solution
+
+    patch_solver(monkeypatch, chatty)
+    monkeypatch.setattr(search, "_MOST_SHORT", 3)
+    monkeypatch.setattr(search, "_MOST_LONG", 0)
+    with handling_ctrl_c(signal.default_int_handler), ThreadPoolExecutor(2) as threads:
+        values = list(threads.map(proved_value, [ph.ghz_w(0.8)] * 2))
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    assert streams == {sys.stdout}
+    assert capsys.readouterr().out.count("heard") == 6
+    assert values == approx([proved_value(ph.ghz_w(0.8))] * 2, abs=1e-9)
+
+
+def test_ctrl_c_in_the_solver_goes_to_the_programs_own_handler(monkeypatch):
+    heard, statuses = [], [scs.SIGINT]
+
+    def interrupted(solution):
+        if statuses:
+            solution["info"]["status_val"] = statuses.pop()
+        return solution
+
+    patch_solver(monkeypatch, interrupted, max_iters=10)
+    monkeypatch.setattr(search, "_MOST_SHORT", 1)
+    with handling_ctrl_c(lambda *_: heard.append(True)):
+        assert proved_value(ph.ghz_w(0.8)) == proved_value(ph.ghz_w(0.8))
+    assert heard == [True]
+    statuses.append(scs.SIGINT)
+    with pytest.raises(KeyboardInterrupt), handling_ctrl_c(signal.default_int_handler):
+        qtt.tau3_lower_bound(ph.ghz_w(0.8), method="sos")
+
+
+def test_uncertainty_is_paid_for_with_the_witness_that_was_found(certificate, monkeypatch):
+    found = search.Found(certificate.filters, vars(certificate.sos))
+    monkeypatch.setattr(evidence, "find_witness", lambda *_: found)
+    wider = qtt.certify(NOISY, method="sos", uncertainty=1e-5)
+    assert wider.sos is not None
+    vectors = np.linalg.eigh(wider.witness.full())[1]
+    worst = NOISY + 1e-5 * (ph.projector(vectors[:, 0]) - ph.projector(vectors[:, -1]))
+    assert wider.value <= np.trace(wider.witness.full() @ worst).real
 
 
 def test_the_repair_makes_a_true_identity_of_any_guess():

@@ -7,8 +7,6 @@ The unknowns are SCS's *dual* variables, which leaves its linear system small an
 w = |e0| (2 e - e0), which is free; that block of 65; G2; and d as a real matrix of 16.
 """
 
-import io
-from contextlib import redirect_stdout
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,6 +16,7 @@ from scipy import sparse
 from ..arrays import Reals
 from . import quartics
 from .identity import Identity
+from .solver import solve
 
 _CONES = {"z": 72, "s": [65, 72, 16]}
 _SPLITS = np.cumsum([72, 65 * 66 // 2, 72 * 73 // 2])
@@ -65,23 +64,11 @@ class Programme:
 
     def solve(self, d0: Reals, e0: Reals, iterations: int) -> Identity | None:
         """A rough identity near d0 and e0, or None if the solver fails."""
-        import scs
-
         if self._last is not None:
             self._warm["y"] = _packed(self._last, d0, e0, self._warm["y"])
-        settings: dict[str, Any] = {"eps_abs": 1e-7, "eps_rel": 1e-7, "scale": self._scale}
-        if hasattr(scs, "LinearSolver"):  # newer versions prefer MKL, which sets up more slowly
-            settings["linear_solver"] = "qdldl"
-        try:
-            with redirect_stdout(io.StringIO()):  # SCS reports failures even when not verbose
-                data = self._data(d0, e0)
-                solver = scs.SCS(data, _CONES, max_iters=iterations, verbose=False, **settings)
-                solution = solver.solve(warm_start=bool(self._warm), **self._warm)
-        except Exception:
-            return None
-        if solution["info"]["status_val"] == scs.SIGINT:  # SCS takes the signal for itself
-            raise KeyboardInterrupt
-        if not all((np.abs(solution[key]) < 1e8).all() for key in "xys"):
+        settings = {"eps_abs": 1e-7, "eps_rel": 1e-7, "scale": self._scale, "max_iters": iterations}
+        solution = solve(self._data(d0, e0), _CONES, self._warm, settings)
+        if solution is None:
             return None
         self._warm = {key: solution[key] for key in "xys"}
         self._scale = solution["info"].get("scale", self._scale)
