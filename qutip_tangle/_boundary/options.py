@@ -1,8 +1,8 @@
 """``options=``: QuTiP's maps and progress bars, under the keys that ``mcsolve`` uses."""
 
-import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -10,11 +10,11 @@ from qutip.solver import parallel
 from qutip.ui.progressbar import progress_bars
 
 from . import keywords
+from .pools import map_on_pool
 
 Options = Mapping[str, Any] | None
 
 _KEYS = ("map", "num_cpus", "mpi_options", "progress_bar", "progress_kwargs")
-_THREADS = "OMP_NUM_THREADS"
 _MAPS = {
     "serial": parallel.serial_map,
     "serial_map": parallel.serial_map,
@@ -61,16 +61,9 @@ class Execution:
         self, task: Callable[..., Any], values: Any, argument: Any, collect: Callable[[Any], None]
     ) -> None:
         """Pass ``task(value, argument)`` to ``collect``, for all values and in any order."""
-        # loky starts new interpreters. BLAS threads gain nothing on matrices this small, but slow
-        # the start of a worker and then spin on the other workers' cores.
-        limit = self._map is parallel.loky_pmap and _THREADS not in os.environ
-        if limit:
-            os.environ[_THREADS] = "1"
-        try:
-            self._map(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
-        finally:
-            if limit:
-                del os.environ[_THREADS]
+        is_pool = self._map in (parallel.parallel_map, parallel.loky_pmap)
+        run = partial(map_on_pool, self._map) if is_pool else self._map
+        run(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
 
     def progress_bar(self, steps: int) -> Any:
         """A new bar, which is silent unless one was asked for."""

@@ -2,11 +2,13 @@
 
 import multiprocessing
 import os
+import pickle
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -16,6 +18,7 @@ import pytest
 from pytest import approx
 
 import qutip_tangle as qtt
+from qutip_tangle._boundary import pools
 from qutip_tangle._boundary.batching import run
 from qutip_tangle._boundary.worker import Job
 
@@ -166,8 +169,65 @@ def test_an_interrupt_leaves_no_worker_behind(name, whom):
                 os.killpg(job.pid, signal.SIGKILL)
 
 
+def holds_ctrl_c_back():
+    ignored = signal.getsignal(signal.SIGINT) != signal.default_int_handler
+    return ignored or signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, ())
+
+
+class Probe:
+    """Unpickles as whether Ctrl-C is held back, which a worker does as it takes its task."""
+
+    def __reduce__(self):
+        return holds_ctrl_c_back, ()
+
+
+def exposure(on_arrival, states):
+    return np.array([[on_arrival, holds_ctrl_c_back()]])
+
+
+@posix
+@pytest.mark.parametrize("options", MAPS[1:], ids=str)
+def test_ctrl_c_can_stop_the_work_and_the_reading_but_not_the_pools_messages(options):
+    # A worker that is stopped as it takes a task can leave the others waiting for ever.
+    def states():
+        for _ in range(6):
+            assert not holds_ctrl_c_back()
+            yield ph.GHZ
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        found = run(Job(partial(exposure, Probe()), chunk=1), states(), options=options)
+        assert not holds_ctrl_c_back()
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert found.tolist() == [[True, False]] * 6
+
+
+def blas_threads(states):
+    return np.array([os.environ.get("OMP_NUM_THREADS")])
+
+
+@pytest.mark.parametrize("chosen", [None, "3"])
+def test_loky_workers_get_one_thread_and_the_callers_environment_stays(chosen, monkeypatch):
+    def states():
+        for _ in range(4):
+            assert os.environ.get("OMP_NUM_THREADS") == chosen
+            yield ph.GHZ
+
+    monkeypatch.setenv("OMP_NUM_THREADS", chosen or "")
+    if not chosen:
+        monkeypatch.delenv("OMP_NUM_THREADS")
+    assert set(run(Job(blas_threads, chunk=1), states(), options=MAPS[2])) == {chosen or "1"}
+
+
+def test_a_new_worker_is_prepared_before_numpy_reads_the_environment():
+    script = "import pickle, sys; pickle.load(sys.stdin.buffer); assert 'numpy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], input=pickle.dumps(pools._Entry()), check=True)
+
+
 MPI_RUN = """
 import sys, numpy as np, qutip_tangle
+from qutip_tangle._boundary import pools
 from qutip_tangle._boundary.batching import run
 from qutip_tangle._boundary.worker import Job
 
