@@ -1,15 +1,18 @@
 """The public bounds on the tangle, from counts and from expectation values."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._boundary import keywords, output
-from .._kernels.arrays import Stack, resolved
-from ._confidence import best_tangent, confidence_bound
-from ._counts import Order, read_expectations
-from ._data import counted, expected, fitted
-from ._routes import Design, Scheme
+from .._kernels.arrays import Stack, resolved, with_white_noise
+from .._measures.consistency import at_most
+from . import _expectations, _fitting
+from ._confidence import best_tangent, checked, confidence_bound
+from ._counts import read_counts
+from ._labels import Order, read_orders
+from ._routes import Scheme
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,10 +56,11 @@ class Estimate:
 
 
 def tau3_from_counts(
-    counts: Mapping[str, Any],
+    counts: Any,
     *,
     confidence: float = 0.95,
     bit_order: Order = "big",
+    label_order: Order | None = None,
     seed: int = 0,
     permuted: bool = False,
 ) -> Estimate:
@@ -68,15 +72,19 @@ def tau3_from_counts(
 
     Parameters
     ----------
-    counts : dict
-        ``{"XXY": {"010": 17, ...}, ...}``. Outcomes are bit strings, with or without spaces, or
-        integers, and may be left out where they are zero; eight counts in a row will also do.
-        Labels may be in lower case, and settings may have different numbers of shots.
+    counts : dict or DataFrame
+        ``{"XXY": {"010": 17, ...}, ...}``, or a DataFrame with the settings on either axis.
+        Outcomes are bit strings, tuples of bits or integers, and may be left out where they are
+        zero. A setting may also hold a Series, eight counts in a row, or one string or row of bits
+        for each shot. Labels may be in lower case, and settings may have different numbers of
+        shots.
     confidence : float
         The least probability, between 0 and 1, that ``lower`` is not above the tangle.
     bit_order : {"big", "little"}
-        With "big" the leftmost letter and bit are the first qubit. "little" reverses both, as
-        Qiskit does.
+        With "big" the leftmost bit is the first qubit, and with "little", as in Qiskit, the
+        rightmost.
+    label_order : {"big", "little"}, optional
+        The same for the letters of a label. By default it follows ``bit_order``.
     seed : int
         With the counts, it fixes which shots choose the witness and which evaluate it. Choose it
         before you look: the best of several seeds is no bound.
@@ -92,6 +100,11 @@ def tau3_from_counts(
     ValueError
         If settings are missing, or the counts are negative or not whole.
 
+    Warns
+    -----
+    UnphysicalStateWarning
+        If no state comes near the counts, as when labels and bits run in different orders.
+
     Examples
     --------
     >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.qeye([2, 2, 2]) / 8  # tangle 0.6715
@@ -104,23 +117,33 @@ def tau3_from_counts(
     if confidence in (0, 1):
         raise ValueError(f"confidence must lie strictly between 0 and 1, but is {confidence!r}.")
     seed = keywords.integer("seed", seed, 0)
-    design, rows, table = counted(counts, bit_order, permuted)
-    route = design.best_route()
-    value = _plug_in(fitted(rows, table, route.part), route.part)
-    lower = confidence_bound(rows, table, route.part, 1 - confidence, seed)
-    return Estimate(value, min(max(lower, 0.0), value), confidence, route.name, int(table.sum()))
+    data = read_counts(counts, read_orders(bit_order, label_order), permuted)
+    route = data.design.best_route()
+    fit = _fitting.fitted(data, route.part)
+    value = _plug_in(fit, route.part)
+    bound = confidence_bound(data.rows, data.table, route.part, 1 - confidence, seed)
+    lower = 0.0 if bound is None else checked(bound, data.rows, fit)
+    # What is left above the estimate is sampling noise, and a lowered bound is still a bound.
+    lower = min(max(lower, 0.0), value)
+    return Estimate(value, lower, confidence, route.name, int(data.table.sum()))
 
 
-def tau3_from_expectations(values: Mapping[str, float], *, permuted: bool = False) -> float:
+def tau3_from_expectations(
+    values: Any, *, label_order: Order | None = None, permuted: bool = False
+) -> float:
     """A lower bound on the tangle if the expectation values are exact, and else an estimate.
 
-    The best route that the values allow is used; :func:`best_route` names it.
+    The best route that the values allow is used; :func:`best_route` names it. The bound pays for
+    the rounding of the values to double precision, and for its own.
 
     Parameters
     ----------
-    values : dict
+    values : dict or Series
         ``{"XXX": 0.9, "ZZI": 0.95, ...}``. Tomography needs all 63 Pauli observables. The schemes
-        that twirl need ZZI, ZIZ and IZZ in place of the setting ZZZ.
+        that twirl need ZZI, ZIZ and IZZ in place of the setting ZZZ. A value up to 0.15
+        beyond ±1, as error mitigation gives, is cut off there.
+    label_order : {"big", "little"}, optional
+        With "little", as in Qiskit, the first qubit is the rightmost letter, not the leftmost.
     permuted : bool
         Whether each value is the average over all orders of its letters.
 
@@ -131,7 +154,7 @@ def tau3_from_expectations(values: Mapping[str, float], *, permuted: bool = Fals
     Warns
     -----
     UnphysicalStateWarning
-        If no state comes near the values.
+        If a value is more than 1e-4 beyond ±1, or no state comes near the values.
 
     Examples
     --------
@@ -140,11 +163,13 @@ def tau3_from_expectations(values: Mapping[str, float], *, permuted: bool = Fals
     >>> round(experiment.tau3_from_expectations(values), 6)
     0.671547
     """
-    table = read_expectations(values)
-    design = Design(table, settings=False, permuted=permuted)
-    part = design.best_route().part
-    return _plug_in(expected(design, table, part), part)
+    data = _expectations.read_expectations(values, label_order, permuted)
+    part = data.design.best_route().part
+    fit, radius = _expectations.fitted(data, part)
+    # Near the W class, a change of 1e-14 in a state moves its tangle by 1e-4.
+    return _plug_in(with_white_noise(fit, np.array([radius])), part, 8 * radius)
 
 
-def _plug_in(factor: Stack, part: str) -> float:
-    return float(resolved(best_tangent(factor, part).value)[0])
+def _plug_in(factor: Stack, part: str, excess: float = 0.0) -> float:
+    value = resolved(best_tangent(factor, part).value - excess)
+    return float(at_most(value, 1, "The bound of the fitted state")[0])

@@ -18,6 +18,7 @@ from .._kernels import filters as local
 from .._kernels.arrays import Reals, Stack, density, with_white_noise
 from .._kernels.filtering import tangent
 from .._kernels.twirl import tangent_witness
+from .._measures.consistency import at_most
 from . import _tomography as tomography
 
 # The share of shots that chooses the witness: sixteen parameters of filters, or v and a phase.
@@ -40,6 +41,16 @@ class _Bet(NamedTuple):
     offset: float
     scores: Reals
     rate: float
+    filters: Stack
+
+
+class ConfidenceBound(NamedTuple):
+    """A value, possibly negative, and what it was computed from."""
+
+    lower: float
+    bet: _Bet
+    frequencies: Reals
+    """Those of the second part."""
 
 
 def best_tangent(factor: Stack, part: str) -> tangent.TangentBound:
@@ -62,21 +73,41 @@ def estimate(rows: Reals, counts: Reals, part: str) -> Stack:
     return tomography.nearest_state(matrix)
 
 
-def confidence_bound(rows: Reals, counts: Reals, part: str, alpha: float, seed: int) -> float:
-    """A value, possibly negative, that is above the tangle with probability at most ``alpha``."""
+def split(counts: Reals, part: str, seed: int) -> tuple[Reals, Reals]:
+    """The counts that choose the witness, and those that evaluate it."""
     # The split must be fresh for every experiment. From the seed alone it would be the same each
     # time, and an unlucky seed would push every bound the same way.
     whole = counts.astype(np.int64)
     rng = np.random.default_rng([seed, *whole.ravel().tolist()])
     first = rng.binomial(whole, _TRAINING[part] * (whole.sum(axis=1, keepdims=True) >= _FEW))
-    second = counts - first
+    return first.astype(float), counts - first
+
+
+def confidence_bound(
+    rows: Reals, counts: Reals, part: str, alpha: float, seed: int
+) -> ConfidenceBound | None:
+    """Above the tangle with probability at most ``alpha``; None if a setting has no shot left."""
+    first, second = split(counts, part, seed)
     shots = second.sum(axis=1, keepdims=True)
     if not shots.all():
-        return 0.0
+        return None
     # Given the sizes of the parts, the first is independent of the second's outcomes.
-    bet = _best_bet(rows, first.astype(float) + 0.125, shots, part, alpha)
+    bet = _best_bet(rows, first + 0.125, shots, part, alpha)
     winnings = (second * np.log1p(bet.rate * bet.scores / shots)).sum()
-    return float(bet.offset + (winnings + np.log(alpha)) / bet.rate)
+    lower = float(bet.offset + (winnings + np.log(alpha)) / bet.rate)
+    return ConfidenceBound(lower, bet, second / shots)
+
+
+def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
+    """The bound, once it is seen to exceed the tangle of a fitted state by sampling noise alone.
+
+    It is at most the offset plus the mean scores of the second part. With the chances of ``fit``
+    for the frequencies, that sum would be at most the witness on ``fit``, and so its tangle.
+    """
+    chances = 8 * rows @ tomography.row_of(density(fit)[0])
+    noise = (bound.bet.scores * (bound.frequencies - chances)).sum()
+    ceiling = tangent.evaluate(fit, bound.bet.filters[None]).value[0] + noise
+    return float(at_most(bound.lower, ceiling, "The confidence bound"))
 
 
 def _best_bet(rows: Reals, training: Reals, shots: Reals, part: str, alpha: float) -> _Bet:
@@ -86,9 +117,8 @@ def _best_bet(rows: Reals, training: Reals, shots: Reals, part: str, alpha: floa
     guesses = with_white_noise(estimate(rows, training, part).repeat(len(levels), axis=0), levels)
     _, filters, v = best_tangent(guesses, part)
     bets = []
-    for witness, guess in zip(
-        local.pull_back(tangent_witness(v), filters), density(guesses), strict=True
-    ):
+    witnesses = local.pull_back(tangent_witness(v), filters)
+    for witness, guess, its_filters in zip(witnesses, density(guesses), filters, strict=True):
         # The average of a witness over permutations is one; the other parts leave it as it is.
         row = tomography.projector(part) @ tomography.row_of(witness)
         # Weights from raw frequencies would pile the scores on outcomes that were merely rare.
@@ -100,7 +130,8 @@ def _best_bet(rows: Reals, training: Reals, shots: Reals, part: str, alpha: floa
         rates = _RATES / max(-(scores / shots).min(), 1e-12)
         winnings = (shots * chances * np.log1p(rates * scores / shots)).sum(axis=(1, 2))
         promises = offset + (winnings + np.log(alpha)) / rates.ravel()
-        bets.append(_Bet(promises.max(), offset, scores, rates.ravel()[promises.argmax()]))
+        rate = rates.ravel()[promises.argmax()]
+        bets.append(_Bet(promises.max(), offset, scores, rate, its_filters))
     return max(bets, key=lambda bet: bet.promise)
 
 

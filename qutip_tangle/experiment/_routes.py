@@ -60,13 +60,21 @@ def axes(label: str) -> Reals:
 class Design:
     """Checked labels of settings or of single observables, and what they determine."""
 
-    def __init__(self, labels: Collection[str], *, settings: bool, permuted: bool) -> None:
+    def __init__(
+        self, labels: Collection[str], *, settings: bool, permuted: bool, mirrored: bool = False
+    ) -> None:
+        """``mirrored`` says that the user writes labels with the first qubit rightmost."""
         if not isinstance(permuted, bool | np.bool_):
             raise TypeError(f"permuted must be True or False, but is {permuted!r}.")
         self._labels, self._settings, self._permuted = list(labels), settings, permuted
+        self._mirrored = mirrored
         build = tomography.outcome_rows if settings else tomography.observable_row
         rows = np.array([build(axes(label)) for label in labels]).reshape(-1, 64)
         self.rows = tomography.permutation_average(rows) if permuted else rows
+
+    def spelt(self, label: str) -> str:
+        """A label as the user writes it."""
+        return label[::-1] if self._mirrored else label
 
     def best_route(self) -> Route:
         """Raises ValueError, with what is missing, if there is none."""
@@ -127,7 +135,7 @@ class Design:
     def _advice(self, routes: Sequence[Route]) -> str:
         nearest = self._nearest(routes)
         kind = "settings" if self._settings else "expectation values"
-        missing = ", ".join(self._missing(nearest))
+        missing = ", ".join(map(self.spelt, self._missing(nearest)))
         return f"The nearest route, {nearest.name!r}, lacks the {kind} {missing}."
 
 

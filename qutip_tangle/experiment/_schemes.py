@@ -1,13 +1,12 @@
 """The public view of the named schemes: their settings, and which one the data allow."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from .._boundary import keywords
-from ._counts import read_counts, read_expectations
-from ._routes import ROUTES, Design, Scheme
+from . import _expectations
+from ._counts import holds_counts, read_counts
+from ._labels import Order, read_orders
+from ._routes import ROUTES, Scheme
 
 
 def settings(scheme: Scheme) -> list[str]:
@@ -35,14 +34,16 @@ def settings(scheme: Scheme) -> list[str]:
     return list(schemes[scheme])
 
 
-def best_route(data: Mapping[str, Any], *, permuted: bool = False) -> Scheme:
+def best_route(
+    data: Any, *, bit_order: Order = "big", label_order: Order | None = None, permuted: bool = False
+) -> Scheme:
     """The name of the route that the functions of this module take for these data.
 
     Parameters
     ----------
-    data : dict
+    data : dict, Series or DataFrame
         Counts or expectation values.
-    permuted : bool
+    bit_order, label_order, permuted
         As for :func:`tau3_from_counts`.
 
     Returns
@@ -61,6 +62,7 @@ def best_route(data: Mapping[str, Any], *, permuted: bool = False) -> Scheme:
     >>> experiment.best_route(values, permuted=True)
     'pit3'
     """
-    counted = not isinstance(data, Mapping) or any(map(np.iterable, data.values()))
-    table = read_counts(data, "big") if counted else read_expectations(data)
-    return Design(table, settings=counted, permuted=permuted).best_route().name
+    orders = read_orders(bit_order, label_order)
+    if holds_counts(data):
+        return read_counts(data, orders, permuted).design.best_route().name
+    return _expectations.read_expectations(data, orders.labels, permuted).design.best_route().name

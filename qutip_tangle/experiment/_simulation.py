@@ -1,18 +1,21 @@
 """Counts that a state might give."""
 
+import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import numpy as np
 
-from .._boundary import keywords
+from .._boundary import foreign, keywords
 from .._boundary.batching import run_on_one
 from .._boundary.worker import Job
 from .._kernels.arrays import density
+from .._measures.consistency import ROUNDING, at_least
 from .._measures.states import factors
 from . import _schemes
 from . import _tomography as tomography
-from ._counts import read_label, read_shots
+from ._labels import Order, ordered, read_label, read_orders, read_settings
+from ._outcomes import MOST_SHOTS
 from ._routes import Design, Scheme
 
 
@@ -21,6 +24,8 @@ def simulate_counts(
     settings: Scheme | Iterable[str],
     shots: int | Mapping[str, int],
     *,
+    bit_order: Order = "big",
+    label_order: Order | None = None,
     seed: int | None = None,
     permuted: bool = False,
 ) -> dict[str, dict[str, int]]:
@@ -34,6 +39,8 @@ def simulate_counts(
         Settings, or the name of a scheme.
     shots : int or dict
         The shots of every setting, or of each.
+    bit_order, label_order
+        As for :func:`tau3_from_counts`, for the result and for the settings given.
     seed : int, optional
         Makes the counts repeatable. NumPy's global generator is not used.
     permuted : bool
@@ -42,26 +49,44 @@ def simulate_counts(
     Returns
     -------
     dict
-        ``{"XXY": {"000": 17, ...}, ...}``, with the first qubit leftmost.
+        ``{"XXY": {"000": 17, ...}, ...}``.
 
     Examples
     --------
     >>> experiment.simulate_counts(qutip.basis([2, 2, 2], [0, 0, 1]), ["ZZZ"], 50)["ZZZ"]["001"]
     50
     """
-    names = _schemes.settings(cast(Scheme, settings)) if isinstance(settings, str) else settings
-    labels = list(dict.fromkeys(map(read_label, names)))
-    each = shots if isinstance(shots, Mapping) else dict.fromkeys(labels, shots)
-    each = {read_label(label): read_shots(n) for label, n in each.items()}
-    if missing := [label for label in labels if label not in each]:
+    orders = read_orders(bit_order, label_order)
+    if isinstance(settings, str):
+        labels = _schemes.settings(cast(Scheme, settings))
+    else:
+        labels = read_settings(settings, orders.labels)
+    spelt = [ordered(label, orders.labels) for label in labels]
+    is_labelled = isinstance(shots, Mapping) or foreign.as_table(shots) is not None
+    given: Any = shots if is_labelled else dict.fromkeys(spelt, shots)
+    each = {read_label(label, "big"): _read_shots(n) for label, n in given.items()}
+    if missing := [label for label in spelt if label not in each]:
         raise ValueError(f"shots has no entry for {', '.join(missing)}. Give one for each setting.")
     rng = np.random.default_rng(None if seed is None else keywords.integer("seed", seed, 0))
 
     rho = density(run_on_one(Job(factors), state))
     rows = Design(labels, settings=True, permuted=permuted).rows
-    chances = np.maximum(rows @ tomography.row_of(rho), 0).reshape(-1, 8)
-    outcomes = [f"{outcome:03b}" for outcome in range(8)]
+    chances = at_least(rows @ tomography.row_of(rho), 0, "A probability", ROUNDING * abs(rho).max())
+    outcomes = [ordered(f"{outcome:03b}", orders.bits) for outcome in range(8)]
     return {
-        label: dict(zip(outcomes, rng.multinomial(each[label], p / p.sum()).tolist(), strict=True))
-        for label, p in zip(labels, chances, strict=True)
+        label: _named(outcomes, rng.multinomial(each[label], p / p.sum()).tolist())
+        for label, p in zip(spelt, chances.reshape(-1, 8), strict=True)
     }
+
+
+def _named(outcomes: list[str], counts: list[int]) -> dict[str, int]:
+    return dict(sorted(zip(outcomes, counts, strict=True)))
+
+
+def _read_shots(shots: Any) -> int:
+    """A number of shots, which may be written as 1e4."""
+    if not keywords.is_within(shots, 1, MOST_SHOTS) or shots != int(shots):
+        raise ValueError(
+            f"shots must be an integer from 1 to {MOST_SHOTS:.0e}, but is {reprlib.repr(shots)}."
+        )
+    return int(shots)

@@ -1,19 +1,22 @@
 """The public estimates of the state, from counts and from expectation values."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import qutip
 
 from .._boundary import output
 from .._kernels.arrays import density
-from ._counts import Order, read_expectations
-from ._data import counted, expected, fitted
-from ._routes import Design
+from . import _expectations, _fitting
+from ._counts import read_counts
+from ._labels import Order, read_orders
 
 
 def state_from_counts(
-    counts: Mapping[str, Any], *, bit_order: Order = "big", permuted: bool = False
+    counts: Any,
+    *,
+    bit_order: Order = "big",
+    label_order: Order | None = None,
+    permuted: bool = False,
 ) -> qutip.Qobj:
     """A physical state, estimated from counts.
 
@@ -23,7 +26,7 @@ def state_from_counts(
 
     Parameters
     ----------
-    counts, bit_order, permuted
+    counts, bit_order, label_order, permuted
         As for :func:`tau3_from_counts`.
 
     Returns
@@ -35,24 +38,31 @@ def state_from_counts(
     ValueError
         If the counts fall short of the scheme that they were evidently taken for.
 
+    Warns
+    -----
+    UnphysicalStateWarning
+        If no state comes near the counts.
+
     Examples
     --------
     >>> counts = experiment.simulate_counts(qutip.w_state(3), "tomography", 10_000, seed=1)
     >>> qutip.expect(experiment.state_from_counts(counts), qutip.w_state(3)) > 0.98
     True
     """
-    design, rows, table = counted(counts, bit_order, permuted)
-    return output.operator(density(fitted(rows, table, design.state_route().part))[0])
+    data = read_counts(counts, read_orders(bit_order, label_order), permuted)
+    return output.operator(density(_fitting.fitted(data, data.design.state_route().part))[0])
 
 
-def state_from_expectations(values: Mapping[str, float], *, permuted: bool = False) -> qutip.Qobj:
+def state_from_expectations(
+    values: Any, *, label_order: Order | None = None, permuted: bool = False
+) -> qutip.Qobj:
     """The physical state nearest to the least-squares estimate from expectation values.
 
     As with :func:`state_from_counts`, fewer data give the state's average or its twirl.
 
     Parameters
     ----------
-    values, permuted
+    values, label_order, permuted
         As for :func:`tau3_from_expectations`.
 
     Returns
@@ -65,6 +75,6 @@ def state_from_expectations(values: Mapping[str, float], *, permuted: bool = Fal
     >>> experiment.state_from_expectations(values, permuted=True) == qutip.ghz_state(3).proj()
     True
     """
-    table = read_expectations(values)
-    design = Design(table, settings=False, permuted=permuted)
-    return output.operator(density(expected(design, table, design.state_route().part))[0])
+    data = _expectations.read_expectations(values, label_order, permuted)
+    fit, _ = _expectations.fitted(data, data.design.state_route().part)
+    return output.operator(density(fit)[0])

@@ -17,10 +17,18 @@ _PAULI_STRINGS = np.array([reduce(np.kron, three) for three in product(PAULIS, r
 _SIGNS = np.array([[1], [-1]])
 _LIKELIHOOD_STEPS = 500
 
+# An eigenvalue of a fit below this is rounding.
+NEGLIGIBLE = 1e-14
+
 
 def row_of(operator: Stack | Reals) -> Reals:
     """The row of a Hermitian 8 x 8 matrix."""
     return np.einsum("pij,ji->p", _PAULI_STRINGS, operator).real / 8
+
+
+def operator_of(row: Reals) -> Stack:
+    """The inverse of ``row_of``."""
+    return np.tensordot(row, _PAULI_STRINGS, axes=1)
 
 
 def observable_row(axes: Reals) -> Reals:
@@ -68,7 +76,7 @@ def linear_estimate(rows: Reals, values: Reals, weights: Reals, part: str) -> St
     """The weighted least-squares estimate (8, 8) of a part that ``rows`` determine."""
     root = np.sqrt(weights / weights.max())
     vector = np.linalg.lstsq(rows * root[:, None], values * root, rcond=1e-12)[0]
-    return np.tensordot(projector(part) @ vector, _PAULI_STRINGS, axes=1) / 8
+    return operator_of(projector(part) @ vector) / 8
 
 
 def nearest_state(matrix: Stack) -> Stack:
@@ -78,7 +86,7 @@ def nearest_state(matrix: Stack) -> Stack:
     """
     values, vectors = np.linalg.eigh(matrix)
     shift = ((np.cumsum(values[::-1]) - 1) / np.arange(1, 9)).max()
-    weights = np.where(values - shift > 1e-14, values - shift, 0)
+    weights = np.where(values - shift > NEGLIGIBLE, values - shift, 0)
     return (vectors * np.sqrt(weights / weights.sum()))[None]
 
 
@@ -89,7 +97,7 @@ def likeliest_state(rows: Reals, counts: Reals, start: Stack) -> Stack:
     frequency. A least-squares estimate of a nearly pure state has much too little tangle.
     """
     seen = counts > 0
-    projectors = np.tensordot(rows[seen], _PAULI_STRINGS, axes=1).reshape(-1, 64).view(np.float64)
+    projectors = operator_of(rows[seen]).reshape(-1, 64).view(np.float64)
     shares = counts[seen] / counts.sum()
     factor = with_white_noise(start, np.array([counts.sum() ** -0.5]))  # no step raises the rank
     for _ in range(_LIKELIHOOD_STEPS):

@@ -12,27 +12,18 @@ import pytest
 import qiskit_counts
 import qutip
 from hypothesis import given, settings
+from laboratory import LETTERS, expectations
 from pytest import approx
 from tools.coverage_study import SCHEMES, STATES, simulated_bounds
 
 import qutip_tangle as qtt
 from qutip_tangle import experiment as ex
 
-X, Y, Z = (op().full() for op in (qutip.sigmax, qutip.sigmay, qutip.sigmaz))
-LETTERS = {"I": np.eye(2), "X": X, "Y": Y, "Z": Z, "E": (X + Y + Z) / 3**0.5}
-for letter, axis in zip("PMABCD", [X + Y, X - Y, X + Z, X - Z, Y + Z, Y - Z], strict=True):
-    LETTERS[letter] = axis / 2**0.5
-
 NOISY = ph.noisy_ghz(np.random.default_rng(0))
 
 
 def symmetrised(rho):
     return np.mean([ph.conjugated(rho, p) for p in ph.permutation_matrices()], axis=0)
-
-
-def expectations(rho, settings):
-    labels = {"".join(x) for s in settings for x in product(*((letter, "I") for letter in s))}
-    return {x: np.trace(rho @ reduce(np.kron, map(LETTERS.get, x))).real for x in labels}
 
 
 def direct(rho, scheme):

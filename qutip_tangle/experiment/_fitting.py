@@ -1,0 +1,16 @@
+"""From counts to the state that fits them."""
+
+from .._kernels.arrays import Stack
+from . import _tomography as tomography
+from ._confidence import estimate
+from ._counts import Counts
+from ._plausibility import warn_unless_explained
+
+
+def fitted(counts: Counts, part: str) -> Stack:
+    """A factor of the best estimate of this part of the state. Warns if no state comes near."""
+    factor = estimate(counts.rows, counts.table, part)
+    if part == "all":
+        factor = tomography.likeliest_state(counts.rows, counts.table, factor)
+    warn_unless_explained(counts, factor)
+    return factor

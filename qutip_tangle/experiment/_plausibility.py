@@ -1,0 +1,101 @@
+"""Whether any state comes near the counts.
+
+Setting s has n_s shots with the frequencies f_s. Counts are *honest* if the shots are independent,
+and their chances q_s are within ``LEEWAY``, in total variation, of those of one state. The *misfit*
+is the least sum of n_s KL(f_s | q_s) over all such chances, so for honest counts it is at most that
+sum at the true ones. For any numbers of shots, the latter has a moment generating function below
+that of a gamma distribution of shape 7 per setting (Agrawal, arXiv:1904.02291).
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from .._boundary.messages import UnphysicalStateWarning, warn
+from .._kernels.arrays import Reals, Stack, density, with_white_noise
+from . import _tomography as tomography
+from ._confidence import estimate
+from ._counts import Counts
+
+# The share of each setting's shots that readout errors, drift and bad pulses may spoil.
+LEEWAY = 0.1
+FALSE_ALARM = 1e-12
+
+_STEPS = 300
+_MIRRORED = np.arange(8).reshape(2, 2, 2).T.ravel()
+
+
+def warn_unless_explained(counts: Counts, fit: Stack) -> None:
+    """Warn if it is proved that no state comes near; ``fit`` is a factor of a good guess."""
+    rows, (bits, labels) = counts.rows, counts.orders
+    if verdict(rows, counts.table, fit) != "refuted":
+        return
+    cure = "Check the labels, the order of the qubits, and that bit 0 is the eigenvalue +1."
+    mirrored = counts.table[:, _MIRRORED]
+    if verdict(rows, mirrored, estimate(rows, mirrored, "all")) == "explained":
+        other = {"big": "little", "little": "big"}
+        cure = (
+            f"They fit with the other order: pass bit_order={other[bits]!r}, "
+            f"label_order={labels!r} or, to number the qubits from the other end, "
+            f"bit_order={bits!r}, label_order={other[labels]!r}."
+        )
+    warn(
+        f"No state comes near these counts, even if {LEEWAY:.0%} of each setting's shots went "
+        f"wrong, so the result means little. {cure}",
+        UnphysicalStateWarning,
+    )
+
+
+def threshold(settings: int, chance: float = FALSE_ALARM) -> float:
+    """The misfit that honest counts exceed with at most this chance, by Chernoff's bound."""
+    shape, surprise = 7 * settings, -math.log(chance)
+    return shape + math.sqrt(2 * shape * surprise) + surprise
+
+
+def verdict(rows: Reals, counts: Reals, start: Stack) -> Literal["explained", "refuted", "open"]:
+    """Which side of the threshold the misfit is on. A search that stalls leaves it open."""
+    shots, limit = counts.sum(axis=1, keepdims=True), threshold(len(counts))
+    factor = with_white_noise(start, np.array([1e-3]))[0]
+    for _ in range(_STEPS):
+        factor = factor / np.linalg.norm(factor)
+        chances = np.maximum(8 * rows @ tomography.row_of(density(factor)), 1e-15)
+        ratios = _ratios(counts / shots, chances)
+        if _log_ratio(counts, ratios) <= limit:
+            return "explained"
+        if least_misfit(rows, counts, ratios) > limit:
+            return "refuted"
+        factor = _pull(rows, shots * ratios) @ factor  # as for the likeliest state
+    return "open"
+
+
+def least_misfit(rows: Reals, counts: Reals, ratios: Reals) -> float:
+    """A lower bound on the misfit, for any ``ratios`` w (s, 8) that are not negative.
+
+    KL(f | q) >= f·log w + 1 - q·w, and the leeway adds at most its share of the range of w to q·w.
+    What remains is linear in the state, and so at most a largest eigenvalue.
+    """
+    shots = counts.sum(axis=1)
+    highest = np.linalg.eigvalsh(_pull(rows, shots[:, None] * ratios))[-1]
+    spoilt = LEEWAY * np.ptp(ratios, axis=1)
+    return float(_log_ratio(counts, ratios) + shots @ (1 - spoilt) - highest * (1 + 1e-12))
+
+
+def _pull(rows: Reals, weights: Reals) -> Stack:
+    return tomography.operator_of(weights.ravel() @ rows.reshape(-1, 64))
+
+
+def _log_ratio(counts: Reals, ratios: Reals) -> float:
+    seen = counts > 0
+    return float(counts[seen] @ np.log(ratios[seen]))
+
+
+def _ratios(frequencies: Reals, chances: Reals) -> Reals:
+    """f/q for the likeliest q near ``chances``: the leeway levels the highest and the lowest."""
+    ratios = frequencies / chances
+    order = np.argsort(ratios, axis=1)
+    f, p = (np.take_along_axis(x, order, axis=1) for x in (frequencies, chances))
+    high = f[:, ::-1].cumsum(axis=1) / (p[:, ::-1].cumsum(axis=1) + LEEWAY)
+    left = p.cumsum(axis=1) - LEEWAY
+    low = np.divide(f.cumsum(axis=1), left, out=np.ones_like(f), where=left > 0)
+    return ratios.clip(low.min(axis=1, initial=1)[:, None], high.max(axis=1, initial=1)[:, None])
