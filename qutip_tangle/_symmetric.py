@@ -94,7 +94,8 @@ def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]:
     points = np.asarray(v)
     if points.dtype.kind not in "iuf" or not (np.abs(points) <= 1).all():
         raise ValueError(f"v must be real and lie between -1 and 1, but is {v!r}.")
-    x, y = twirl.ghz_w_line(points.astype(float))
+    with np.errstate(under="ignore"):
+        x, y = twirl.ghz_w_line(points.astype(float))
     return unwrapped(np.asarray(x)), unwrapped(np.asarray(y))
 
 

@@ -84,16 +84,18 @@ def proved_witness(proof: SumOfSquares) -> Matrix:
         (4 * _real_determinant(basis) + np.outer(e, e) - in_y, _Y),
     )
     fourth_power = np.diag([1 if i == j else 2 for i, j in _PAIRS] * 2).astype(object)  # |u|⁴
-    if not (
-        difference <= SLACK
-        and is_positive(in_h)
-        and is_positive(in_y - fourth_power * SLACK)
-        and d.is_positive()
-        and (basis.dagger() @ basis).is_positive()  # so that every ket has a u
-        and (m - d - basis.dagger() @ witness @ basis).is_positive()
-    ):
-        raise ValueError("the sum of squares does not prove the witness")
+    _require(difference <= SLACK, "the identity is false")
+    _require(is_positive(in_h), "G1 is not positive")
+    _require(is_positive(in_y - fourth_power * SLACK), "G2 less the slack is not positive")
+    _require(d.is_positive(), "d is not positive")
+    _require((basis.dagger() @ basis).is_positive(), "the basis is singular")  # some ket has no u
+    _require((m - d - basis.dagger() @ witness @ basis).is_positive(), "it is not below m - d")
     return witness
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise ValueError(f"the sum of squares does not prove the witness: {fault}")
 
 
 def _hermitian_form(matrix: Matrix) -> Fractions:

@@ -203,6 +203,22 @@ def test_ctrl_c_can_stop_the_work_and_the_reading_but_not_the_pools_messages(opt
     assert found.tolist() == [[True, False]] * 6
 
 
+@posix
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="reads signal masks in /proc")
+def test_a_forked_worker_that_never_gets_a_task_is_covered_too():
+    masks = []
+
+    def states():
+        yield from [ph.GHZ] * 2
+        for child in multiprocessing.active_children():
+            status = Path(f"/proc/{child.pid}/status").read_text()
+            masks.append(int(status.partition("SigBlk:")[2].split()[0], 16))
+
+    run(Job(blas_threads, chunk=1), states(), options={"map": "parallel", "num_cpus": 3})
+    assert len(masks) == 3
+    assert any(mask >> (signal.SIGINT - 1) & 1 for mask in masks)
+
+
 def blas_threads(states):
     return np.array([os.environ.get("OMP_NUM_THREADS")])
 

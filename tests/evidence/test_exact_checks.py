@@ -1,4 +1,4 @@
-"""Each condition of the exact checks, against a forgery that meets all the others."""
+"""Each condition of the exact checks, against a forgery that needs it."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -119,9 +119,6 @@ def lopsided(name, sign):
 
 FORGERIES = {
     "negative d": lambda: identity_with(0, -4),
-    "singular basis": lambda: replace(
-        identity_with(0, 4, basis=np.diag(ONE[0])), witness=np.diag([-5] + [17] * 7)
-    ),
     "within the slack": within_the_slack,
     "false identity": lambda: replace(identity_with(0, 4), m=22 * ONE, witness=17 * ONE),
     "negative G1": lambda: identity_with(4, 1, in_h=-30),
@@ -143,6 +140,13 @@ def test_a_proof_of_a_false_witness_is_refused(name):
     assert ph.GHZ_KET @ proof.witness.real @ ph.GHZ_KET > 1  # above the tangle of GHZ
     with pytest.raises(ValueError, match="does not prove"):
         proved_witness(proof)
+
+
+def test_a_singular_basis_is_refused_as_such():
+    # No forgery needs this condition alone: where the basis vanishes, m - d cannot be positive.
+    proof = identity_with(0, 4, basis=np.diag(ONE[0]))
+    with pytest.raises(ValueError, match="basis is singular"):
+        proved_witness(replace(proof, witness=np.diag([-5] + [17] * 7)))
 
 
 def test_a_certificate_with_a_forged_sum_of_squares_fails():

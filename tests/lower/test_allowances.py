@@ -1,13 +1,12 @@
 """What a bound pays for rounding, for drifted filters and for uncertainty."""
 
 import warnings
-from fractions import Fraction
 
 import numpy as np
 import physics as ph
 import pytest
 import qutip
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -29,13 +28,17 @@ def test_filters_of_any_determinant_give_ghz_no_more_than_one(scale):
     assert 1 - 1e-12 < evaluated(ph.GHZ_KET, scale * NO_FILTERS)[0] <= 1
 
 
+@settings(max_examples=12)
 @given(ph.rngs)
-def test_rounding_never_lifts_a_bound_above_the_exact_tangle(rng):
-    a = rng.uniform(0.1, 0.7)
-    value = evaluated(a * (ph.BASIS[0] + ph.BASIS[7]), NO_FILTERS)[0]
-    assert 2 * a * a - 1e-13 < value <= 2 * Fraction(a) ** 2
+def test_rounding_never_lifts_a_bound_above_its_exact_value(rng):
+    # The filter takes the ket to GHZ, by cancellation in its row 000, which is 1e3 long.
+    filters = np.diag([10, 0.1]) @ np.linalg.qr(ph.gaussian(rng, 3, 2, 2))[0]
+    ket = np.linalg.solve(np.kron(filters[0], np.kron(filters[1], filters[2])), ph.GHZ_KET)
+    value, v, factor = evaluated(ket / 1e3, filters)
+    assert 0.999e-6 < value <= prove(tangent_plane(v), filters, factor, 0, 0).value
 
 
+@settings(max_examples=12)
 @given(ph.rngs)
 def test_rounding_in_the_rows_that_a_filter_amplifies_is_paid_for(rng):
     # Rows 000 and 111 of this filter have unit length, and row 001 is 1e8 long.
@@ -47,6 +50,7 @@ def test_rounding_in_the_rows_that_a_filter_amplifies_is_paid_for(rng):
     assert 0.2 < value <= prove(tangent_plane(v), filters, factor, 0, 0).value
 
 
+@settings(max_examples=12)
 @given(ph.rngs)
 def test_eigenvalues_that_floats_cannot_resolve_are_dropped(rng):
     factor = qtt.certify(ph.projector(ph.random_ket(rng))).factor

@@ -78,6 +78,7 @@ def test_a_tangent_witness_touches_the_line_and_no_ket_violates_it(v):
         (lambda: qtt.ghz_witness(sign=0), "sign must be"),
         (lambda: qtt.ghz_witness("tangent"), "v goes with"),
         (lambda: qtt.ghz_witness("tangent", v=0), "v must be"),
+        (lambda: qtt.ghz_witness("tangent", v=1.5), "v must be"),
         (lambda: qtt.tau3_ghz_symmetric([ph.GHZ, ph.W]), "State 1 is not GHZ-symm.*ghz_twirl"),
     ],
 )
