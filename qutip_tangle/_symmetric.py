@@ -1,5 +1,6 @@
 """GHZ-symmetric states, their exact tangle, and the witnesses that they give rise to."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._boundary import keywords, output
 from ._boundary.batching import run, unwrapped
+from ._boundary.shapes import DEEPEST
 from ._boundary.worker import Job
 from ._kernels import filters as local
 from ._kernels import twirl
@@ -91,6 +93,12 @@ def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]:
     >>> x, round(y, 4)
     (0.375, 0.2887)
     """
+    level: Collection[Any] = [v]
+    for _ in range(DEEPEST + 1):  # NumPy runs out of memory on a list that holds itself twice
+        lists = [part for part in level if isinstance(part, list | tuple)]
+        level = {id(item): item for part in lists for item in part}.values()
+    if level:
+        raise ValueError(f"v is nested more than {DEEPEST} levels deep. Pass a flat list.")
     points = np.asarray(v)
     if points.dtype.kind not in "iuf" or not (np.abs(points) <= 1).all():
         raise ValueError(f"v must be real and lie between -1 and 1, but is {v!r}.")

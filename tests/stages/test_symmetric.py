@@ -47,6 +47,13 @@ def test_the_ghz_w_line_takes_arrays():
     assert y == approx(3**0.5 * np.array([1 / 6, 1 / 4, 1 / 6]))
 
 
+def test_the_ghz_w_line_refuses_a_list_that_holds_itself():
+    loop = []
+    loop += [loop, loop]
+    with pytest.raises(ValueError, match="nested more than 32 levels"):
+        qtt.ghz_w_line(loop)
+
+
 @pytest.mark.parametrize(("sign", "own", "other"), [(1, ph.GHZ, MINUS), (-1, MINUS, ph.GHZ)])
 def test_the_witnesses_are_the_papers(sign, own, other):
     assert qtt.ghz_witness("projector", sign).full() == approx(0.75 * np.eye(8) - own)
