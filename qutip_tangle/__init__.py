@@ -6,9 +6,15 @@
 import importlib as _importlib
 import typing as _typing
 
+from . import _saved
+
 __version__ = "0.1.0"
 
+_saved.register_old_modules()
+
 if _typing.TYPE_CHECKING:
+    from . import experiment as experiment
+    from . import plots as plots
     from ._api import *  # noqa: F403
 else:
     # Names load on first use, so that a worker process can import the kernels without QuTiP.

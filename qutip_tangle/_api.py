@@ -5,6 +5,7 @@ from ._certificates import Certificate, certify
 from ._e_op import tau3_e_op
 from ._exact.squares import SumOfSquares
 from ._lower_bounds import tau3, tau3_approx, tau3_lower_bound
+from ._saved import public
 from ._symmetric import (
     ghz_coordinates,
     ghz_symmetric_state,
@@ -51,3 +52,6 @@ __all__ = [
     "tau3_lower_bound",
     "tau3_upper_bound",
 ]
+
+for _name in __all__:
+    public(globals()[_name])

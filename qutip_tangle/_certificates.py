@@ -2,21 +2,32 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 import qutip
 
 from ._boundary import jobs, output
 from ._boundary.batching import run, unwrapped
+from ._boundary.keywords import Criterion, LowerMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 from ._exact.squares import SumOfSquares, proved_witness
 from ._exact.witness import prove, tangent_plane
 from ._kernels.arrays import Stack
+from ._kernels.filtering.bounded import norms
 from ._measures.evidence import Evidence
+from ._saved import public
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from . import _types as t
+
+public(SumOfSquares)  # its own layer imports nothing
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate:
     """A lower bound on the tangle of ``state``, with its proof, from :func:`certify`.
@@ -27,14 +38,15 @@ class Certificate:
         The bound.
     witness : Qobj
         An operator with ``qutip.expect(witness, rho) <= tau3(rho)`` for *every* state, so it can
-        serve in ``e_ops``, also under a solver of many trajectories. On ``state`` it gives a
-        positive ``value`` to about 1e-14 of its own norm, before ``uncertainty`` is paid for.
+        serve in ``e_ops``, also under a solver of many trajectories. **It multiplies the solver's
+        error by its norm**, so make it with ``max_norm`` for that. On ``state`` it gives a
+        positive ``value`` to about 1e-14 of its norm, before ``uncertainty`` is paid for.
     state : Qobj
         The repaired three-qubit state, which is ``factor @ factor†`` rounded to floats.
     method : str
         The method that was asked for.
     filters : ndarray, shape (3, 2, 2)
-        The local filters, of unit determinant.
+        The local filters, of unit determinant, or less where ``max_norm`` scales the witness down.
     v : float or None
         Where the witness on the filtered state touches the GHZ/W line; None if ``sos`` is set.
     sos : SumOfSquares or None
@@ -48,7 +60,7 @@ class Certificate:
     --------
     >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.qeye([2, 2, 2]) / 8
     >>> qutip_tangle.certify(rho)
-    Certificate(value=0.671546, method='filter')
+    Certificate(value=0.671546, method='filter', norm=3.01)
     """
 
     value: float
@@ -62,8 +74,14 @@ class Certificate:
     uncertainty: float
     trace_uncertainty: float
 
+    @property
+    def norm(self) -> float:
+        """The operator norm of ``witness``; ``Qobj.norm()`` gives the trace norm."""
+        return float(norms(self.witness.full()))
+
     def __repr__(self) -> str:
-        return f"Certificate(value={output.rounded(self.value, 6)}, method={self.method!r})"
+        value, norm = output.rounded(self.value, 6), output.rounded(self.norm, 3, up=True)
+        return f"Certificate(value={value}, method={self.method!r}, norm={norm})"
 
     def verify(self) -> bool:
         """Derive the bound again in exact rational arithmetic, rounding only downward.
@@ -98,14 +116,31 @@ class Certificate:
             return False
 
 
+if TYPE_CHECKING:
+
+    class _Certificates(Certificate, t.ObjectArray["_Certificates"]):
+        """One, or an array of them, where the type of the input does not tell."""
+
+
+@overload
+def certify(state: "t.OneOrMany", **keywords: "Unpack[t.CertifyKeywords]") -> "_Certificates": ...
+@overload
+def certify(state: "t.OneState", **keywords: "Unpack[t.CertifyKeywords]") -> Certificate: ...
+@overload
+def certify(
+    state: "t.ManyStates", **keywords: "Unpack[t.CertifyKeywords]"
+) -> "t.ObjectArray[_Certificates]": ...
+@overload
+def certify(state: "t.Anything", **keywords: "Unpack[t.CertifyKeywords]") -> "_Certificates": ...
 def certify(
     state: Any,
     *,
-    method: str = "filter",
-    criterion: str = "tangle",
+    method: LowerMethod = "filter",
+    criterion: Criterion = "tangle",
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
+    max_norm: float | None = None,
     options: Options = None,
 ) -> Any:
     """The lower bound of :func:`tau3_lower_bound`, with a proof that needs no optimiser.
@@ -114,6 +149,11 @@ def certify(
     ----------
     state, method, criterion, qubits, levels, uncertainty, options
         As for :func:`tau3_lower_bound`.
+    max_norm : float, optional
+        The largest operator norm of the witness, which can otherwise reach 1e10. Set it, to 20
+        say, whenever the witness is for other states: an error of e in their trace norm moves its
+        expectation value by up to ``e * max_norm``. The value is the best found within the limit,
+        and never above that without it. "twirl" keeps its filters; the other methods adjust them.
 
     Returns
     -------
@@ -124,13 +164,15 @@ def certify(
     --------
     >>> rho = 0.8 * qutip.ghz_state(3).proj() + 0.2 * qutip.w_state(3).proj()
     >>> certificate = qutip_tangle.certify(rho)
-    >>> certificate.verify(), round(qutip.expect(certificate.witness, rho), 4)
+    >>> certificate.verify(), round(certificate.value, 4)
     (True, 0.3826)
+    >>> witness = qutip_tangle.certify(rho, max_norm=20).witness
+    >>> round(qutip.expect(witness, 0.99 * rho + 0.01 * qutip.w_state(3).proj()), 2)
+    0.35
     """
-    found = run(
-        jobs.certificate_job(method, criterion, uncertainty), state, qubits, levels, options
-    )
-    return unwrapped(output.objects(partial(_certificate, method), found, found.shape))
+    job = jobs.certificate_job(method, criterion, uncertainty, max_norm)
+    found = run(job, state, qubits, levels, options)
+    return unwrapped(output.objects(partial(_certificate, str(method)), found, found.shape))
 
 
 def _certificate(method: str, evidence: Evidence) -> Certificate:

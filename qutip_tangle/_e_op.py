@@ -1,23 +1,32 @@
 """The lower bound as an expectation value that a solver records."""
 
 import math
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
-from qutip.solver.multitraj import MultiTrajSolver
-
-from ._boundary import jobs
+from ._boundary import jobs, trajectories
 from ._boundary.batching import run_quietly
-from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning, callers, warn
+from ._boundary.keywords import Criterion, LowerMethod
+from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning, warn
 from ._boundary.options import Execution, Options
 from ._boundary.subsystems import Levels, Qubits, Selection
 from ._boundary.worker import Job
+from ._saved import old_e_op_keywords, public
+
+_NO_BOUND = (
+    "tau3_e_op sees single trajectories here, and the average of its values is not a lower bound "
+    'on the tangle of the ensemble. Solve with options={"store_states": True}, and pass the '
+    "result to tau3_lower_bound."
+)
 
 
+@public
 def tau3_e_op(
     *,
-    method: str = "filter",
-    criterion: str = "tangle",
+    method: LowerMethod = "filter",
+    criterion: Criterion = "tangle",
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -40,8 +49,8 @@ def tau3_e_op(
     Warns
     -----
     TrajectoryWarning
-        Inside a solver of many trajectories, such as ``mcsolve``. The average over trajectories
-        can lie far *above* the tangle of the ensemble: pass the result to
+        Once in each run of a solver of many trajectories, such as ``mcsolve``. The average over
+        trajectories can lie far *above* the tangle of the ensemble: pass the result to
         :func:`tau3_lower_bound` instead.
     UnphysicalStateWarning
         For the first state of a run that needs a visible repair.
@@ -56,44 +65,74 @@ def tau3_e_op(
     >>> result.expect[0].round(3)
     array([1.   , 0.368, 0.135])
     """
-    job = jobs.lower_job(method, criterion, uncertainty)
-    return _LowerBoundEOp(job, Selection(qubits, levels), Execution(options))
+    job, selection = jobs.lower_job(method, criterion, uncertainty), Selection(qubits, levels)
+    Execution(options)  # a bad option is refused here, and not in the middle of a run
+    return _LowerBoundEOp(
+        method=str(method),
+        criterion=str(criterion),
+        qubits=selection.qubits,
+        levels=selection.levels,
+        uncertainty=job.uncertainty,
+        options=_copied(options),
+    )
+
+
+def _copied(value: Any) -> Any:
+    return {k: _copied(v) for k, v in value.items()} if isinstance(value, Mapping) else value
 
 
 class _LowerBoundEOp:
-    """A class rather than a closure, so that a solver's parallel map can pickle it."""
+    """It is pickled as its keywords, by ``qsave`` and by a solver's parallel map."""
 
-    def __init__(self, job: Job, selection: Selection, execution: Execution) -> None:
-        self._job, self._selection, self._execution = job, selection, execution
-        self._last_time = math.inf
-        self._warned: set[type[Warning]] = set()
+    def __init__(self, **keywords: Any) -> None:
+        self._keywords = (tau3_e_op.__kwdefaults__ or {}) | keywords
+        self._last_time, self._complained = math.inf, False
+        # For each run that was warned, whether the caller's filters made that an error.
+        self._runs: weakref.WeakKeyDictionary[Any, bool] = weakref.WeakKeyDictionary()
+        # The same in a worker of a run's map, and None while nobody has been warned.
+        self._fatal: bool | None = None
+
+    @cached_property
+    def _parts(self) -> tuple[Job, Selection, Execution]:
+        """Made on first use, so that a saved result opens without the extras that it used."""
+        keywords = dict(self._keywords)
+        selection = Selection(keywords.pop("qubits"), keywords.pop("levels"))
+        execution = Execution(keywords.pop("options"))
+        return jobs.lower_job(**keywords), selection, execution
 
     def __call__(self, t: float, state: Any) -> float:
         if t <= self._last_time:  # a new run
-            self._warned.clear()
+            self._complained = False
         self._last_time = t
-        if _inside_trajectory_solver():
-            self._warn_once(
-                "tau3_e_op sees single trajectories here, and the average of its values is not a "
-                "lower bound on the tangle of the ensemble. Solve with "
-                'options={"store_states": True}, and pass the result to tau3_lower_bound.',
-                TrajectoryWarning,
-            )
-        value, complaint = run_quietly(self._job, state, self._selection, self._execution, t)
-        if complaint:
-            self._warn_once(complaint, UnphysicalStateWarning)
+        if (run := trajectories.calling_run()) and self._warn(run):
+            raise TrajectoryWarning(_NO_BOUND)
+        job, selection, execution = self._parts
+        value, complaint = run_quietly(job, state, selection, execution, t)
+        if complaint and not self._complained:
+            warn(complaint, UnphysicalStateWarning)
+            self._complained = True
         return float(value)
 
-    def _warn_once(self, message: str, category: type[Warning]) -> None:
-        if category not in self._warned:
-            warn(message, category)
-            self._warned.add(category)
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Under a parallel map, this is all of the e_op that runs in the caller's process.
+        run = trajectories.sending_run(self)
+        return tau3_e_op, (), {"keywords": self._keywords, "fatal": run and self._warn(run)}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        keywords = state["keywords"] if "keywords" in state else old_e_op_keywords(state)
+        vars(self).update(vars(_LowerBoundEOp(**keywords)), _fatal=state.get("fatal"))
 
-def _inside_trajectory_solver() -> bool:
-    """A solver does not tell an e_op who calls it; only the call stack does."""
-    return any(
-        isinstance(frame.f_locals.get("self"), MultiTrajSolver)
-        for frame in callers()
-        if frame.f_code.co_varnames[:1] == ("self",)
-    )
+    def _warn(self, run: trajectories.Run) -> bool:
+        """Warn once a run. An error is only reported, since raising it could wreck a map."""
+        fatal = self._fatal if run.result is None else self._runs.get(run.result)
+        if fatal is None:
+            try:
+                warn(_NO_BOUND, TrajectoryWarning, run.frame)
+                fatal = False
+            except TrajectoryWarning:
+                fatal = True
+            if run.result is None:
+                self._fatal = fatal
+            else:
+                self._runs[run.result] = fatal
+        return fatal

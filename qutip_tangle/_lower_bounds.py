@@ -1,15 +1,30 @@
 """The tangle of pure states, and lower bounds on that of mixed states."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from ._boundary import jobs
 from ._boundary.batching import run, unwrapped
+from ._boundary.keywords import Criterion, LowerMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 from ._boundary.worker import Job
+from ._kernels.arrays import Reals
 from ._measures import lower
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+    from . import _types as t
+
+
+@overload
+def tau3(states: "t.OneOrMany") -> Any: ...
+@overload
+def tau3(states: "t.OneState") -> float: ...
+@overload
+def tau3(states: "t.ManyStates") -> Reals: ...
+@overload
+def tau3(states: "t.Anything") -> Any: ...
 def tau3(states: Any) -> Any:
     """The three-tangle of pure states: 1 for GHZ, and 0 for W.
 
@@ -40,11 +55,19 @@ def tau3(states: Any) -> Any:
     return unwrapped(run(Job(lower.pure_tangle), states))
 
 
+@overload
+def tau3_lower_bound(states: "t.OneOrMany", **keywords: "Unpack[t.LowerKeywords]") -> Any: ...
+@overload
+def tau3_lower_bound(states: "t.OneState", **keywords: "Unpack[t.LowerKeywords]") -> float: ...
+@overload
+def tau3_lower_bound(states: "t.ManyStates", **keywords: "Unpack[t.LowerKeywords]") -> Reals: ...
+@overload
+def tau3_lower_bound(states: "t.Anything", **keywords: "Unpack[t.LowerKeywords]") -> Any: ...
 def tau3_lower_bound(
     states: Any,
     *,
-    method: str = "filter",
-    criterion: str = "tangle",
+    method: LowerMethod = "filter",
+    criterion: Criterion = "tangle",
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -115,6 +138,14 @@ def tau3_lower_bound(
     return unwrapped(run(job, states, qubits, levels, options))
 
 
+@overload
+def tau3_approx(states: "t.OneOrMany") -> Any: ...
+@overload
+def tau3_approx(states: "t.OneState") -> float: ...
+@overload
+def tau3_approx(states: "t.ManyStates") -> Reals: ...
+@overload
+def tau3_approx(states: "t.Anything") -> Any: ...
 def tau3_approx(states: Any) -> Any:
     """The paper's lower bound from four matrix elements, in the basis as given.
 

@@ -1,19 +1,28 @@
 """Upper bounds on the tangle, and the decompositions behind them."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 import qutip
 
 from ._boundary import jobs, output
 from ._boundary.batching import run, unwrapped
+from ._boundary.keywords import Criterion, LowerMethod, UpperMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 from ._kernels.arrays import Reals, Stack, squared_norms
 from ._kernels.pure import tangle
+from ._measures.consistency import at_most
+from ._saved import public
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from . import _types as t
 
 
+@public
 class Bounds(NamedTuple):
     """The tangle lies between ``lower`` and ``upper``, which are floats or arrays.
 
@@ -27,6 +36,7 @@ class Bounds(NamedTuple):
     upper: Any
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
     """Pure states that mix to a given state, from :func:`decompose`.
@@ -55,10 +65,18 @@ class Decomposition:
         return f"Decomposition(value={value}, {count} ket{'s' * (count != 1)})"
 
 
+@overload
+def tau3_upper_bound(states: "t.OneOrMany", **keywords: "Unpack[t.UpperKeywords]") -> Any: ...
+@overload
+def tau3_upper_bound(states: "t.OneState", **keywords: "Unpack[t.UpperKeywords]") -> float: ...
+@overload
+def tau3_upper_bound(states: "t.ManyStates", **keywords: "Unpack[t.UpperKeywords]") -> Reals: ...
+@overload
+def tau3_upper_bound(states: "t.Anything", **keywords: "Unpack[t.UpperKeywords]") -> Any: ...
 def tau3_upper_bound(
     states: Any,
     *,
-    method: str = "decomposition",
+    method: UpperMethod = "decomposition",
     qubits: Qubits = None,
     levels: Levels = None,
     seed: int = 0,
@@ -97,8 +115,8 @@ def tau3_upper_bound(
 def tau3_bounds(
     states: Any,
     *,
-    method: str = "filter",
-    criterion: str = "tangle",
+    method: LowerMethod = "filter",
+    criterion: Criterion = "tangle",
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -133,6 +151,26 @@ def tau3_bounds(
     return Bounds(unwrapped(values[..., 0]), unwrapped(values[..., 1]))
 
 
+if TYPE_CHECKING:
+
+    class _Decompositions(Decomposition, t.ObjectArray["_Decompositions"]):
+        """One, or an array of them, where the type of the input does not tell."""
+
+
+@overload
+def decompose(
+    state: "t.OneOrMany", **keywords: "Unpack[t.DecomposeKeywords]"
+) -> "_Decompositions": ...
+@overload
+def decompose(state: "t.OneState", **keywords: "Unpack[t.DecomposeKeywords]") -> Decomposition: ...
+@overload
+def decompose(
+    state: "t.ManyStates", **keywords: "Unpack[t.DecomposeKeywords]"
+) -> "t.ObjectArray[_Decompositions]": ...
+@overload
+def decompose(
+    state: "t.Anything", **keywords: "Unpack[t.DecomposeKeywords]"
+) -> "_Decompositions": ...
 def decompose(
     state: Any,
     *,
@@ -175,5 +213,5 @@ def _decomposition(members: Stack) -> Decomposition:
     weights = squared_norms(members)
     used = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > 1e-24)]
     kets = members[used] / np.sqrt(weights[used])[:, None]
-    value = min(float(tangle(members).sum()), 1.0)
+    value = float(at_most(tangle(members).sum(), 1, "The average tangle"))
     return Decomposition(value, weights[used], tuple(map(output.ket, kets)))

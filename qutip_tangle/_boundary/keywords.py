@@ -4,12 +4,19 @@ from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
 from types import ModuleType
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-CRITERIA = ("tangle", "fidelity", "distance")
-TANGENT_METHODS = ("twirl", "normal_form", "filter")
+Criterion = Literal["tangle", "fidelity", "distance"]
+TangentMethod = Literal["twirl", "normal_form", "filter"]
+LowerMethod = Literal[TangentMethod, "sos"]
+UpperMethod = Literal["decomposition", "geometric", "fidelity"]
+
+CRITERIA = get_args(Criterion)
+TANGENT_METHODS = get_args(TangentMethod)
+LOWER_METHODS = get_args(LowerMethod)
+UPPER_METHODS = get_args(UpperMethod)
 
 
 def choice(name: str, value: object, allowed: Collection[str]) -> None:

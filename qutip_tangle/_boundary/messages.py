@@ -1,6 +1,6 @@
 """The package's warnings, and how they find the caller's line."""
 
-import inspect
+import sys
 import warnings
 from collections.abc import Iterator
 from types import FrameType
@@ -18,6 +18,8 @@ class UnphysicalStateWarning(UserWarning):
     1.0
     """
 
+    __module__ = "qutip_tangle"
+
 
 class TrajectoryWarning(UserWarning):
     """:func:`tau3_e_op` ran on single trajectories, whose average is no bound on the ensemble.
@@ -31,21 +33,30 @@ class TrajectoryWarning(UserWarning):
     ...     warnings.simplefilter("ignore", qutip_tangle.TrajectoryWarning)
     """
 
+    __module__ = "qutip_tangle"
 
-def callers() -> Iterator[FrameType]:
-    """The frames of the call stack, innermost first, from the one that iterates."""
-    frame = inspect.currentframe()
-    frame = frame and frame.f_back
+
+def callers(frame: FrameType | None = None) -> Iterator[FrameType]:
+    """The frames of a call stack, innermost first, from ``frame`` or the one that iterates."""
+    frame = frame or sys._getframe(1)
     while frame:
         yield frame
         frame = frame.f_back
 
 
-def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the innermost line that belongs neither to this package nor to QuTiP."""
-    level = 1
-    for frame in callers():
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in ("qutip_tangle", "qutip"):
+def package_of(frame: FrameType) -> str:
+    """The top-level package whose code runs in this frame."""
+    return str(frame.f_globals.get("__name__")).partition(".")[0]
+
+
+def warn(message: str, category: type[Warning], frame: FrameType | None = None) -> None:
+    """Warn at the innermost line that belongs neither to this package nor to QuTiP.
+
+    ``frame`` is where to start looking, and may be another thread's.
+    """
+    for caller in callers(frame):
+        if package_of(caller) not in ("qutip_tangle", "qutip"):
             break
-        level += 1
-    warnings.warn(message, category, stacklevel=level)
+    names, place = caller.f_globals, (caller.f_code.co_filename, caller.f_lineno)
+    registry = names.setdefault("__warningregistry__", {})
+    warnings.warn_explicit(message, category, *place, str(names.get("__name__")), registry)

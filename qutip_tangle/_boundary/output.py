@@ -16,27 +16,35 @@ _QUBITS = [2, 2, 2]
 
 
 @cache
-def _dims() -> tuple[Dimensions, Dimensions, Dimensions]:
-    """Parsing dims takes five times as long as building a Qobj."""
+def _dims(tidy: bool) -> tuple[Dimensions, Dimensions, Dimensions]:
+    """Parsing dims takes five times as long as building a Qobj. It reads the option ``tidy``."""
     square = [_QUBITS, _QUBITS]
     return Dimensions([_QUBITS, [1, 1, 1]]), Dimensions(square), Dimensions([square, square])
 
 
+def _dense(matrix: Stack, kind: int, **keywords: Any) -> qutip.Qobj:
+    data, dims = qutip.data.Dense(matrix), _dims(qutip.settings.core["auto_tidyup_dims"])[kind]
+    result = qutip.Qobj(data, dims=dims, copy=False, **keywords)
+    if result.data is not data:  # it went through the default format, and lost its small entries
+        result.data = qutip.data.Dense(matrix)
+        result.isherm = keywords.get("isherm")
+    return result
+
+
 def ket(amplitudes: Stack) -> qutip.Qobj:
     """A three-qubit ket."""
-    return qutip.Qobj(amplitudes[:, None], dims=_dims()[0]).to("dense")
+    return _dense(amplitudes[:, None], 0)
 
 
 def operator(matrix: Stack | Reals) -> qutip.Qobj:
     """A three-qubit operator, made exactly Hermitian."""
     data = np.asarray(matrix, dtype=complex)
-    return qutip.Qobj((data + dagger(data)) / 2, dims=_dims()[1], isherm=True).to("dense")
+    return _dense((data + dagger(data)) / 2, 1, isherm=True)
 
 
 def superoperator(images: Stack) -> qutip.Qobj:
     """The map that takes each of ``matrix_units`` to its image (64, 8, 8)."""
-    matrix = images.swapaxes(1, 2).reshape(64, 64).T
-    return qutip.Qobj(matrix, dims=_dims()[2], superrep="super").to("dense")
+    return _dense(images.swapaxes(1, 2).reshape(64, 64).T, 2, superrep="super")
 
 
 def objects(

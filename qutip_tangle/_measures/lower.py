@@ -1,10 +1,9 @@
 """The tangle of pure states, and the lower bounds that twirl."""
 
-import numpy as np
-
 from .._kernels import pure
 from .._kernels.arrays import Reals, Stack, resolved, traces, with_white_noise
 from .._kernels.filtering import tangent
+from .consistency import at_most
 from .states import SILENT, States, refuse
 
 
@@ -17,12 +16,12 @@ def pure_tangle(states: States) -> Reals:
         "states. Use tau3_lower_bound, tau3_upper_bound or tau3_bounds.",
         rest,
     )
-    return np.minimum(pure.tangle(states.factor[..., -1]), 1)
+    return at_most(pure.tangle(states.factor[..., -1]), 1, "The tangle")
 
 
 def approximation(states: States) -> Reals:
     """The paper's four-element formula."""
-    return np.minimum(resolved(tangent.four_element_bound(states.factor)), 1)
+    return at_most(resolved(tangent.four_element_bound(states.factor)), 1, "The lower bound")
 
 
 def widened(states: States) -> tuple[Stack, Reals]:
@@ -35,4 +34,5 @@ def widened(states: States) -> tuple[Stack, Reals]:
 def lower_bound(states: States, method: str, criterion: str) -> Reals:
     """A lower bound on the tangle of every admitted state."""
     factor, excess = widened(states)
-    return resolved(tangent.tangent_bound(factor, method, criterion).value - excess)
+    value = tangent.tangent_bound(factor, method, criterion).value - excess
+    return at_most(resolved(value), 1, "The lower bound")

@@ -6,6 +6,7 @@ from .._kernels import filters as local
 from .._kernels import twirl
 from .._kernels.arrays import Reals, density, resolved, traces
 from .._kernels.filtering import tangent
+from .consistency import at_most
 from .states import States, refuse
 
 # Symmetric dynamics stay symmetric to rounding, whatever the solver's tolerances.
@@ -37,6 +38,6 @@ def symmetric_tangle(states: States) -> Reals:
         asymmetry,
     )
     # The best filters can raise the trace by 1e7 and leave the tangle as it is.
-    value = tangent.tangent_bound(states.factor, "twirl").value
+    value = at_most(tangent.tangent_bound(states.factor, "twirl").value, 1, "The tangle")
     trace = np.clip(states.scale, 1, None)
     return resolved(value * trace) / trace * states.scale

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._kernels import pure
-from .._kernels.arrays import Reals, Stack, squared_norms
+from .._kernels.arrays import RESOLUTION, Reals, Stack, squared_norms
 from .._kernels.decomposition import paper_estimates
 from .._kernels.decomposition.search import best_members
+from .consistency import at_least, at_most
 from .states import Measure, States
 
 
@@ -22,16 +23,16 @@ def upper_bound(states: States, method: str, seed: int) -> Reals:
         value = paper_estimates.geometric_estimate(states.factor)
     else:
         value = paper_estimates.fidelity_estimate(states.factor)
-    return np.clip(value, 0, 1)
+    # "geometric" adds 2e-10 to be safe.
+    return at_most(at_least(value, 0, "The upper bound"), 1, "The upper bound", 1e-9)
 
 
 def both_bounds(states: States, lower_bound: Measure, seed: int) -> Reals:
     """Rows (lower, upper), which both hold for every admitted state."""
     lower, upper = lower_bound(states), upper_bound(states, "decomposition", seed)
-    if states.radius.any():
-        upper = _loosened(states, upper)
     # Where the two meet, members whose tangle counts as 0 can leave the upper one just below.
-    return np.column_stack([lower, np.maximum(lower, upper)])
+    upper = at_least(upper, lower, "The upper bound, whose limit is the lower one,", 2 * RESOLUTION)
+    return np.column_stack([lower, _loosened(states, upper) if states.radius.any() else upper])
 
 
 def _loosened(states: States, upper: Reals) -> Reals:
@@ -40,5 +41,5 @@ def _loosened(states: States, upper: Reals) -> Reals:
     by_continuity = upper + 2 * (1 + distance) ** 1.5 * np.sqrt(distance)
     lowest = squared_norms(states.factor[..., 0])
     share = states.radius / np.maximum(lowest, states.radius)
-    by_convexity = (1 - share) * upper + share + states.trace_radius
-    return np.minimum(np.minimum(by_continuity, by_convexity), 1)
+    by_convexity = upper + share * (1 - upper) + states.trace_radius
+    return np.minimum(np.minimum(by_continuity, by_convexity), 1)  # no tangle is above 1

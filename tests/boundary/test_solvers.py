@@ -1,6 +1,7 @@
 """Real runs of QuTiP's solvers. A dephased GHZ state has the tangle 2 |rho07|."""
 
 import pickle
+import warnings
 
 import numpy as np
 import physics as ph
@@ -104,13 +105,43 @@ def test_trajectories_give_the_bound_of_their_average_state(solve):
 def test_the_e_op_warns_inside_a_trajectory_solver(solve):
     with pytest.warns(qtt.TrajectoryWarning, match="not a lower bound") as caught:
         result = solve(e_ops=[tau3_e_op(method="twirl")])
-    assert {w.filename for w in caught if w.category is qtt.TrajectoryWarning} == {__file__}
+    assert [w.filename for w in caught if w.category is qtt.TrajectoryWarning] == [__file__]
     assert result.expect[0][0] == approx(1)
+
+
+def mapped(name, e_ops, **options):
+    options = {"progress_bar": "", "map": name, "num_cpus": 1, **options}
+    return qutip.mcsolve(Z, GHZ, TIMES, [Z], e_ops=e_ops, ntraj=10, seeds=1, options=options)
+
+
+@pytest.mark.parametrize("name", ["serial", "parallel", "loky"])
+def test_the_caller_is_warned_once_in_each_run_under_every_map(name, capfd):
+    e_op = tau3_e_op(method="twirl")
+    for e_ops, improved in [({"tau": e_op}, False), (e_op, True)]:
+        with pytest.warns(qtt.TrajectoryWarning) as caught:
+            mapped(name, e_ops, improved_sampling=improved)
+        assert [w.filename for w in caught if w.category is qtt.TrajectoryWarning] == [__file__]
+    assert "TrajectoryWarning" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["serial", "parallel", "loky"])
+def test_the_warning_can_be_made_an_error_under_every_map(name):
+    with warnings.catch_warnings(), pytest.raises(qtt.TrajectoryWarning):
+        warnings.simplefilter("error", qtt.TrajectoryWarning)
+        mapped(name, [tau3_e_op(method="twirl")])
+
+
+def test_a_wrapped_e_op_warns_once_and_is_silent_elsewhere():
+    e_op = tau3_e_op(method="twirl")
+    with pytest.warns(qtt.TrajectoryWarning) as caught:
+        mapped("serial", [lambda t, state: e_op(t, state) ** 2])
+    assert len(caught) == 1
+    assert pickle.loads(pickle.dumps(e_op))(0, GHZ) == e_op(0, GHZ) == approx(1)
 
 
 def test_the_average_over_trajectories_is_indeed_no_bound():
     with pytest.warns(qtt.TrajectoryWarning):
-        result = mcsolve(e_ops=[tau3_e_op(), qtt.certify(GHZ).witness])
+        result = mcsolve(e_ops=[tau3_e_op(), qtt.certify(GHZ, max_norm=20).witness])
     assert result.expect[0] == approx(1)
     assert (result.expect[1] <= tau3_lower_bound(result) + 1e-7).all()
 

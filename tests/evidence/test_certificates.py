@@ -77,6 +77,30 @@ def test_printed_bounds_are_still_bounds():
     assert "value=0.464022," in repr(qtt.decompose(ph.ghz_w(0.8)))  # 0.4640211
 
 
+SETTINGS = {
+    "csr": {"default_dtype": "csr", "default_dtype_scope": "full"},
+    "dia": {"default_dtype": "dia", "default_dtype_scope": "full", "auto_tidyup_atol": 1e-3},
+    "coarse": {"default_dtype": "csr", "auto_tidyup_atol": 1e-3, "atol": 1e-3},
+    "untidy dims": {"auto_tidyup_dims": False},
+}
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_no_object_depends_on_qutips_settings(name):
+    def objects():
+        certificate = qtt.certify(ph.ghz_w(0.8))
+        assert certificate.verify() and certificate.witness.isherm
+        small = qtt.decompose(ph.GHZ_KET + 1e-15 * ph.BASIS[1]).kets[0]
+        assert small.dims == qutip.basis([2, 2, 2], [0, 0, 0]).dims
+        return certificate.witness, certificate.state, small, qtt.pipeline_super(ph.ghz_w(0.8))
+
+    plain, known = objects(), qutip.settings.core.options
+    with qutip.CoreOptions(**{key: v for key, v in SETTINGS[name].items() if key in known}):
+        for found, expected in zip(objects(), plain, strict=True):
+            assert type(found.data) is qutip.data.Dense and found.superrep == expected.superrep
+            assert np.array_equal(found.full(), expected.full())
+
+
 def test_a_proof_does_not_carry_over_to_a_state_with_less_tangle():
     good, bad = qtt.certify([ph.white_noise(0.9), ph.white_noise(0.8)])
     assert not replace(good, state=bad.state, factor=bad.factor).verify()

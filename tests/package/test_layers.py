@@ -24,7 +24,7 @@ ALLOWED = {
     "sos": {"numpy", "scipy", "scs", "_kernels", "filtering"},
     "_measures": {*KERNELS, "_exact"},
     "_boundary": BOUNDARY,
-    "top": BOUNDARY,
+    "top": {*BOUNDARY, "typing_extensions"},  # for type checkers, which bring their own
     "experiment": {*BOUNDARY, "top"},
     "plots": {*BOUNDARY, "top", "matplotlib", "mpl_toolkits"},
 }

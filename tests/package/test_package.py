@@ -11,13 +11,15 @@ import pytest
 import qutip
 
 import qutip_tangle
-from qutip_tangle import experiment, family, plots
+from qutip_tangle import _types, experiment, family, plots
 
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in (qutip_tangle, experiment, plots, family)
     for name in module.__all__
 }
+# doctest passes over the methods of a class that goes by another module than they do.
+PUBLIC["qutip_tangle.Certificate.verify"] = qutip_tangle.Certificate.verify
 
 
 def newly_imported(before, statement):
@@ -54,6 +56,20 @@ def test_unknown_names_are_attribute_errors_and_public_ones_are_listed():
 @pytest.mark.parametrize("module", [experiment, plots])
 def test_a_subpackage_lists_its_public_names_and_nothing_else(module):
     assert dir(module) == sorted(module.__all__)
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"),
+    [
+        (qutip_tangle.tau3_lower_bound, _types.LowerKeywords),
+        (qutip_tangle.tau3_upper_bound, _types.UpperKeywords),
+        (qutip_tangle.certify, _types.CertifyKeywords),
+        (qutip_tangle.decompose, _types.DecomposeKeywords),
+    ],
+)
+def test_the_overloads_take_the_keywords_of_their_function(function, keywords):
+    declared = {name: function.__annotations__[name] for name in function.__kwdefaults__}
+    assert keywords.__annotations__ == declared
 
 
 @pytest.mark.parametrize("name", PUBLIC)

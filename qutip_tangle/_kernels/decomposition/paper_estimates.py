@@ -49,7 +49,7 @@ def lines(factor: Stack) -> tuple[Reals, Line, Line]:
     aligned /= np.sqrt(traces(aligned))[:, None, None]
     rho = density(aligned)
     # The tangent at the smallest v lies up to 2e-10 below the exact tangle.
-    exact = np.clip(tangent.tangent_bound(aligned, "twirl").value + 2e-10, 0, 1)
+    exact = np.maximum(tangent.tangent_bound(aligned, "twirl").value + 2e-10, 0)
     ghz = np.broadcast_to(np.outer(twirl.GHZ, twirl.GHZ) + 0j, rho.shape)
     return trace, _line(rho, twirl.twirl(rho), exact), _line(rho, ghz, np.ones(len(rho)))
 
@@ -61,6 +61,8 @@ def _line(rho: Stack, anchor: Stack, anchor_tangle: Reals) -> Line:
 
     # Two cheap bounds on what is left: its eigenvectors' average, and its normal form's trace.
     values, vectors = np.linalg.eigh(rho - weight[:, None, None] * anchor)
+    if (values < -1e-12).any():
+        raise RuntimeError("The line has left the state space. This is a fault in qutip-tangle.")
     border = vectors * np.sqrt(np.maximum(values, 0))[:, None]
     border /= np.sqrt(np.maximum(traces(border), _FLOOR))[:, None, None]
     average = tangle(border.swapaxes(1, 2)).sum(axis=1)

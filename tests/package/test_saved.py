@@ -1,0 +1,122 @@
+"""Saved objects: those of version 0.1.0 open whole, and new ones name nothing private.
+
+The files in saved/ were written by that version, with tests/tools/write_saved_objects.py.
+"""
+
+import dataclasses
+import lzma
+import pickle
+import pickletools
+import subprocess
+import sys
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+import physics as ph
+import pytest
+import qutip
+from pytest import approx
+from tools.write_saved_objects import E_OPS, MPI
+
+import qutip_tangle as qtt
+
+RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    # QuTiP's own objects do not open under every other version of it.
+    writer = "5.0.4" if qutip.__version__.startswith("5.0.") else "5.3.1"
+    packed = Path(__file__).parent / "saved" / f"0.1.0-qutip-{writer}.qu.xz"
+    path = tmp_path_factory.mktemp("saved") / "old"
+    path.with_suffix(".qu").write_bytes(lzma.decompress(packed.read_bytes()))
+    return path
+
+
+@pytest.fixture(scope="module", params=["old", "saved again"])
+def saved(path, request):
+    old = qutip.qload(path)
+    return old if request.param == "old" else pickle.loads(pickle.dumps(old))
+
+
+def modules_in(data):
+    texts = {text for _, text, _ in pickletools.genops(data) if isinstance(text, str)}
+    return {text.split()[0] for text in texts if text.startswith("qutip_tangle")}
+
+
+def test_certificates_verify(saved):
+    assert list(saved["certificates"]) == ["twirl", "normal_form", "filter", "sos"]
+    for method, certificate in saved["certificates"].items():
+        assert type(certificate) is qtt.Certificate and certificate.method == method
+        assert dataclasses.replace(certificate).verify()  # this reads every field
+        assert certificate.state.full() == approx(RHO) and 0.59 < certificate.value < TANGLE
+        assert "norm=" in repr(certificate)
+    assert type(saved["certificates"]["sos"].sos) is qtt.SumOfSquares
+    array = saved["certificate array"]
+    assert array.shape == (2, 1)
+    assert all(each.verify() and each.uncertainty >= 1e-4 for each in array.flat)
+
+
+def test_the_other_results_are_whole(saved):
+    found = dataclasses.replace(saved["decomposition"])
+    assert type(found) is qtt.Decomposition and found.value == approx(TANGLE, abs=1e-6)
+    rebuilt = sum(w * ket.proj() for w, ket in zip(found.weights, found.kets, strict=True))
+    assert rebuilt.full() == approx(RHO)
+    assert [each.value for each in saved["decomposition array"]] == approx([1, 0])
+    assert type(saved["bounds"]) is qtt.Bounds
+    assert saved["bounds"] == approx((0.6444, TANGLE), abs=1e-4)
+    assert saved["array bounds"].upper == approx([1, TANGLE], abs=1e-6)
+    estimate = dataclasses.replace(saved["estimate"])
+    assert type(estimate) is qtt.experiment.Estimate
+    assert (estimate.route, estimate.shots, estimate.confidence) == ("ghz4", 4000, 0.95)
+    assert 0.5 < estimate.lower <= estimate.value <= 1 and "ghz4" in repr(estimate)
+
+
+@pytest.mark.parametrize("name", E_OPS)
+def test_an_e_op_still_gives_what_it_recorded(saved, name, capsys):
+    result = saved["result"]
+    e_op = result.e_ops[name].op
+    assert result.e_data[name][-1] == approx(np.exp(-0.2), abs=0.05)
+    assert e_op(0.1, result.states[-1]) == approx(result.e_data[name][-1], abs=1e-7)
+    assert ("Total run time" in capsys.readouterr().out) == (name == "bar")
+    if name != "sos":  # which takes seconds here, where methods and criteria differ
+        rho = ph.noisy_ghz(np.random.default_rng(0), 2)
+        assert e_op(0, rho) == qtt.tau3_lower_bound(rho, **E_OPS[name] | {"options": None})
+
+
+def test_e_ops_keep_their_keywords(saved):
+    result = saved["larger result"]
+    assert 0.9 < result.e_ops["larger"](0, result.states[0]) < 0.9999
+    assert result.e_ops["larger"](0, result.states[0]) == approx(result.expect[0][0])
+    assert saved["trajectories"].e_ops["filter"](0, ph.GHZ) == approx(1)
+    assert saved["mpi"]._keywords["options"].items() >= MPI["options"].items()
+    for name in ("sos", "parallel", "loky"):
+        keywords = saved["result"].e_ops[name].op._keywords
+        assert keywords["method"] == E_OPS[name].get("method", "filter")
+        assert keywords["options"].items() >= E_OPS[name].get("options", {}).items()
+
+
+def test_a_fresh_interpreter_without_extras_opens_them_and_saves_public_names(path):
+    code = (
+        "import sys; sys.modules.update(scs=None, loky=None, mpi4py=None); import qutip\n"
+        "old = qutip.qload(sys.argv[1]); assert old['certificates']['sos'].verify()\n"
+        "assert old['result'].e_ops['filter'](0, qutip.ghz_state(3)) > 0.99\n"
+        "qutip.qsave(old, sys.argv[1] + '_again'); qutip.qload(sys.argv[1] + '_again')"
+    )
+    subprocess.run([sys.executable, "-c", code, str(path)], check=True)
+    assert "qutip_tangle._boundary.proofs" in modules_in(path.with_suffix(".qu").read_bytes())
+    again = path.with_name("old_again.qu").read_bytes()
+    assert modules_in(again) == {"qutip_tangle", "qutip_tangle.experiment"}
+
+
+@pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
+def test_new_pickles_name_only_the_top_level(protocol):
+    options = MappingProxyType({"progress_kwargs": MappingProxyType({})})
+    e_op = qtt.tau3_e_op(qubits=iter([2, 1, 0]), levels=range(2), options=options)
+    result = qutip.sesolve(qutip.qzero([2, 2, 2]), qutip.ghz_state(3), [0, 1], e_ops=[e_op])
+    things = [result, qtt.certify([RHO], max_norm=5), qtt.decompose(ph.W), qtt.tau3_bounds(ph.W)]
+    things += [qtt.TrajectoryWarning("text"), *(getattr(qtt, name) for name in qtt.__all__)]
+    data = pickle.dumps(things, protocol)
+    assert modules_in(data) == {"qutip_tangle"}
+    assert pickle.loads(data)[0].e_ops[0](0, qutip.ghz_state(3)) == approx(1)

@@ -1,0 +1,55 @@
+"""A user's script for ``mypy --strict``, which also fails if an ignored error does not occur.
+
+It is checked and never run.
+"""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import qutip  # type: ignore[import-untyped]
+from numpy.typing import NDArray
+from typing_extensions import assert_type
+
+import qutip_tangle
+
+rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.w_state(3).proj()
+result = qutip.mesolve(0 * rho, rho, [0, 1], e_ops=[qutip_tangle.tau3_e_op(method="twirl")])
+array = np.eye(8) / 8
+
+# Ordinary use passes.
+one: float = qutip_tangle.tau3_lower_bound(rho, method="sos", uncertainty=1e-6)
+peak: float = qutip_tangle.tau3_lower_bound(result, qubits=(0, 1, 2), levels=(0, 1)).max()
+rounded: float = round(qutip_tangle.tau3_upper_bound(array, method="geometric", seed=1), 3)
+written_out: float = qutip_tangle.tau3([1, 0, 0, 0, 0, 0, 0, 0])
+nested: float = qutip_tangle.tau3_approx([[rho], [rho]])[0, 0]
+assert_type(qutip_tangle.tau3_lower_bound([rho, rho]), NDArray[np.float64])
+assert_type(qutip_tangle.tau3(states=(array for _ in range(3))), NDArray[np.float64])
+lower, upper = qutip_tangle.tau3_bounds(result, options={"map": "parallel"})
+
+certificate: qutip_tangle.Certificate = qutip_tangle.certify(rho, max_norm=20)
+assert_type(qutip_tangle.certify(state=rho).verify(), bool)
+assert_type(qutip_tangle.certify(array).norm, float)
+assert_type(qutip_tangle.certify(result)[-1].value, float)
+assert_type(qutip_tangle.certify([[rho], [rho]])[0][0].value, float)
+assert_type([each.verify() for each in qutip_tangle.certify([rho, rho])], list[bool])
+assert_type(len(qutip_tangle.decompose(result)), int)
+assert_type(qutip_tangle.decompose(rho).value, float)
+forged = dataclasses.replace(qutip_tangle.certify(rho), value=1.0)
+objects: NDArray[Any] = qutip_tangle.decompose([array, array])[:1].ravel()
+
+fig, ax = qutip_tangle.plots.plot_tau3(result, upper=True)
+counts = qutip_tangle.experiment.simulate_counts(rho, "ghz4", 100, seed=1)
+assert_type(qutip_tangle.experiment.tau3_from_counts(counts).lower, float)
+
+# Slips fail.
+qutip_tangle.certify(rho).verfy()  # type: ignore[attr-defined]
+qutip_tangle.certify(result)[0].verfy()  # type: ignore[attr-defined]
+qutip_tangle.certify([rho, rho]).verify()  # type: ignore[attr-defined]
+print(qutip_tangle.decompose(rho).wieghts)  # type: ignore[attr-defined]
+qutip_tangle.tau3_lower_bound(rho, method="fliter")  # type: ignore[call-overload]
+qutip_tangle.tau3_upper_bound(rho, method="filter")  # type: ignore[call-overload]
+qutip_tangle.certify(rho, maxnorm=20)  # type: ignore[call-overload]
+qutip_tangle.tau3_bounds(rho, method="fliter")  # type: ignore[arg-type]
+qutip_tangle.tau3_e_op(criterion="fidelty")  # type: ignore[arg-type]
+qutip_tangle.plots.plot_tau4(result)  # type: ignore[attr-defined]
