@@ -24,7 +24,8 @@ def reduced(
         if is_ket:
             return _projector(entries[rows, 0], entries)
         block = entries[rows[:, None], rows].sum(axis=2, dtype=complex)
-        return block, _trace(entries.diagonal(), entries)
+        # NaN outside the chosen levels would not show in the block.
+        return block, _trace(entries.diagonal(), entries if rows.size < len(entries) else block)
 
     entries = sparse.coo_matrix(entries, dtype=complex, copy=True)
     entries.sum_duplicates()

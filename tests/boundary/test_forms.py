@@ -186,6 +186,14 @@ def test_every_layer_gives_the_block_of_the_partial_trace(rng, layer, order):
             assert block == approx(ph.conjugated(rest.full(), cut), abs=1e-14)
 
 
+@pytest.mark.parametrize("layer", ["dense", "csr"])
+def test_nan_outside_the_chosen_levels_is_refused(layer):
+    rho = np.eye(125, dtype=complex) / 125
+    rho[123, 124] = np.nan
+    with pytest.raises(ValueError, match="NaN"):
+        tau3_lower_bound(next(qobj_forms(None, rho, [5] * 3, layer)), levels=(0, 1))
+
+
 def test_a_large_sparse_state_stays_sparse():
     def ghz(size, columns):
         ends = np.array([0, 7 * size // 8])

@@ -78,6 +78,17 @@ def test_no_proposal_proves_more_than_the_misfit_of_the_true_chances(rng, rank, 
         assert _plausibility.least_misfit(rows, counts, ratios) <= misfit
 
 
+def test_nothing_is_proved_against_chances_at_the_edge_of_the_leeway():
+    # |000> in three settings, but a tenth of ZZZ reads 111, while the others say it never does.
+    settings, shots = ["ZZZ", "ZZX", "XZZ"], 10**6
+    true = np.array([chances(ph.projector(ph.BASIS[0]), s) for s in settings])
+    true[0] = 0.9 * ph.BASIS[0] + 0.1 * ph.BASIS[7]
+    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
+    ratios = np.where(true > 0, 1.0, 0.5)
+    ratios[0, 7] = 1.5
+    assert _plausibility.least_misfit(rows, shots * true, ratios) <= 0
+
+
 @pytest.mark.parametrize("shots", [1, 2, 4])
 def test_the_threshold_bounds_the_exact_tail(shots):
     counts = np.array([c for c in product(range(shots + 1), repeat=7) if sum(c) <= shots])
