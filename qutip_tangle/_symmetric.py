@@ -1,7 +1,7 @@
 """GHZ-symmetric states, their exact tangle, and the witnesses that they give rise to."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 import qutip
@@ -13,7 +13,11 @@ from ._boundary.shapes import DEEPEST
 from ._boundary.worker import Job
 from ._kernels import filters as local
 from ._kernels import twirl
+from ._kernels.arrays import Reals
 from ._measures import symmetric
+
+if TYPE_CHECKING:
+    from . import _types as t
 
 
 def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
@@ -52,6 +56,14 @@ def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
     )
 
 
+@overload
+def ghz_coordinates(states: "t.OneOrMany") -> tuple[Any, Any]: ...
+@overload
+def ghz_coordinates(states: "t.OneState") -> tuple[float, float]: ...
+@overload
+def ghz_coordinates(states: "t.ManyStates") -> tuple[Reals, Reals]: ...
+@overload
+def ghz_coordinates(states: "t.Anything") -> tuple[Any, Any]: ...
 def ghz_coordinates(states: Any) -> tuple[Any, Any]:
     """Where the twirl takes states in the triangle of GHZ-symmetric states.
 
@@ -75,6 +87,12 @@ def ghz_coordinates(states: Any) -> tuple[Any, Any]:
     return unwrapped(points[..., 0]), unwrapped(points[..., 1])
 
 
+@overload
+def ghz_w_line(v: float) -> tuple[float, float]: ...
+@overload
+def ghz_w_line(v: Sequence[float]) -> tuple[Reals, Reals]: ...
+@overload
+def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]: ...
 def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]:
     """The border between GHZ-class and W-class states in the triangle.
 
@@ -107,6 +125,14 @@ def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]:
     return unwrapped(np.asarray(x)), unwrapped(np.asarray(y))
 
 
+@overload
+def tau3_ghz_symmetric(states: "t.OneOrMany") -> Any: ...
+@overload
+def tau3_ghz_symmetric(states: "t.OneState") -> float: ...
+@overload
+def tau3_ghz_symmetric(states: "t.ManyStates") -> Reals: ...
+@overload
+def tau3_ghz_symmetric(states: "t.Anything") -> Any: ...
 def tau3_ghz_symmetric(states: Any) -> Any:
     """The exact three-tangle of GHZ-symmetric states, which grows in proportion to the trace.
 

@@ -7,6 +7,7 @@ import qutip
 
 from ._boundary import keywords, output
 from ._boundary.batching import run_on_one
+from ._boundary.keywords import Criterion, TangentMethod
 from ._boundary.worker import Job
 from ._kernels import filters as local
 from ._kernels.arrays import Stack, dagger, density, traces
@@ -45,7 +46,7 @@ def normal_form(rho: Any) -> qutip.Qobj:
     return _filtered(normal_form_filters(factor)[0], factor, scale)
 
 
-def align(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
+def align(rho: Any, criterion: Criterion = "tangle") -> qutip.Qobj:
     """Rotate each qubit so that the state looks as much like GHZ as it can.
 
     Parameters
@@ -121,7 +122,7 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
     return output.superoperator(normal_form_images(_read(rho)[0], output.matrix_units()))
 
 
-def align_super(rho: Any, criterion: str = "tangle") -> qutip.Qobj:
+def align_super(rho: Any, criterion: Criterion = "tangle") -> qutip.Qobj:
     """The unitary superoperator ``S`` with ``S(rho) == align(rho, criterion)``.
 
     It depends on ``rho``. It does not align another state, but leaves its tangle as it is, so
@@ -162,7 +163,9 @@ def ghz_twirl_super() -> qutip.Qobj:
     return output.superoperator(twirl(output.matrix_units()))
 
 
-def pipeline_super(rho: Any, method: str = "filter", criterion: str = "tangle") -> qutip.Qobj:
+def pipeline_super(
+    rho: Any, method: TangentMethod = "filter", criterion: Criterion = "tangle"
+) -> qutip.Qobj:
     """All stages as one superoperator: ``tau3_ghz_symmetric(S(rho))`` is the lower bound.
 
     It depends on ``rho``, except for a sign with "twirl". Applied to another state it still gives
