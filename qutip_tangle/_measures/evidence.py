@@ -62,7 +62,7 @@ def evidence(
         if max_norm is not None and not is_within(best.proved.witness, max_norm):
             result[k] = limited_tangent(found, one, max_norm, keep_filters=method == "twirl")
             if method == "sos" and _value(result[k]) < _value(best) - _TIGHT:
-                result[k] = max(result[k], *_limited_squares(best, one, max_norm), key=_value)
+                result[k] = max([result[k], *_limited_squares(best, one, max_norm)], key=_value)
     return result
 
 

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import qutip_tangle as qtt
-from qutip_tangle._measures import norm_limit
+from qutip_tangle._kernels.sos.search import Found
+from qutip_tangle._measures import evidence, norm_limit
 
 GHZ_001 = 0.6 * ph.GHZ + 0.4 * ph.projector(ph.BASIS[1])
 FLIPS = [ph.on(qutip.sigmax(), site) for site in range(3)]
 
 
-def recorded(witness, hamiltonian, state, end):
-    options = {"method": "vern7"}
+def recorded(witness, hamiltonian, state, end, **options):
     return qutip.mesolve(hamiltonian, state, [0, end], e_ops=[witness], options=options).expect[0]
 
 
@@ -28,13 +28,13 @@ def recorded(witness, hamiltonian, state, end):
 def test_a_limited_witness_does_not_multiply_the_solvers_error(method, least):
     certificate = qtt.certify(GHZ_001, method=method, max_norm=20)
     assert certificate.verify() and np.linalg.norm(certificate.witness.full(), 2) <= 20
-    values = recorded(certificate.witness, FLIPS[2], ph.qobj(GHZ_001), np.pi)
+    values = recorded(certificate.witness, FLIPS[2], ph.qobj(GHZ_001), np.pi, method="vern7")
     assert least < values.min() <= values.max() < 0.601
 
 
 def test_the_same_for_a_ket_of_little_tangle():
     ket = ph.qobj(ph.BASIS[0] + 1e-3 * ph.BASIS[7]).unit()
-    values = recorded(qtt.certify(ket, max_norm=20).witness, sum(FLIPS), ket, 2 * np.pi)
+    values = recorded(qtt.certify(ket, max_norm=20).witness, sum(FLIPS), ket.proj(), 2 * np.pi)
     assert 0.0018 < values.min() <= values.max() < 0.002
 
 
@@ -93,6 +93,16 @@ def test_the_limit_is_proved_and_not_taken_from_the_search(monkeypatch):
     monkeypatch.setattr(norm_limit, "norms", lambda witnesses: 0.99 * norms(witnesses))
     with pytest.raises(RuntimeError, match="exceeds max_norm"):
         qtt.certify(ph.GHZ, max_norm=0.5)
+
+
+def test_no_sum_of_squares_is_used_unchecked(monkeypatch):
+    forged = {"witness": 0.9 * np.eye(8), "e": np.zeros(72)}
+    forged |= dict.fromkeys(["basis", "m", "d"], np.eye(8))
+    forged |= {"hermitian_gram": np.eye(64), "holomorphic_gram": np.eye(72)}
+    found = Found(np.array([np.eye(2, dtype=complex)] * 3), forged)
+    monkeypatch.setattr(evidence, "find_witness", lambda *_: found)
+    certificate = qtt.certify(ph.ghz_w(0.9), method="sos", max_norm=20)
+    assert certificate.sos is None and certificate.value < ph.ghz_w_tangle(0.9)
 
 
 def test_the_recipe_for_trajectories_covers_their_sampling_noise():
