@@ -1,7 +1,7 @@
 """GHZ-symmetric states, their exact tangle, and the witnesses that they give rise to."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 import numpy as np
 import qutip
@@ -18,6 +18,8 @@ from ._measures import symmetric
 
 if TYPE_CHECKING:
     from . import _types as t
+
+WitnessKind = Literal["optimal", "projector", "tangent"]
 
 
 def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
@@ -160,7 +162,9 @@ def tau3_ghz_symmetric(states: Any) -> Any:
     return unwrapped(run(Job(symmetric.symmetric_tangle, scaled=True), states))
 
 
-def ghz_witness(kind: str = "optimal", sign: int = +1, *, v: float | None = None) -> qutip.Qobj:
+def ghz_witness(
+    kind: WitnessKind = "optimal", sign: int = +1, *, v: float | None = None
+) -> qutip.Qobj:
     """One of the paper's witnesses W: a *negative* expectation value proves GHZ entanglement.
 
     All have the paper's normalisation, in which GHZ gives -1/4. So for every state,
@@ -187,7 +191,7 @@ def ghz_witness(kind: str = "optimal", sign: int = +1, *, v: float | None = None
     >>> round(-4 * qutip.expect(witness, qutip.ghz_state(3)), 6)
     1.0
     """
-    keywords.choice("kind", kind, ("optimal", "projector", "tangent"))
+    keywords.choice("kind", kind, get_args(WitnessKind))
     if not keywords.is_integer(sign) or sign not in (1, -1):
         raise ValueError(f"sign must be +1 or -1, but is {sign!r}.")
     if (kind == "tangent") != (v is not None):

@@ -18,7 +18,7 @@ from .._kernels.decomposition import paper_estimates
 from .._lower_bounds import tau3_lower_bound
 from .._measures.states import factors
 from .._measures.symmetric import optimised_coordinates
-from .._symmetric import ghz_symmetric_state, ghz_witness
+from .._symmetric import WitnessKind, ghz_symmetric_state, ghz_witness
 from .._upper_bounds import tau3_bounds
 from . import _canvas as canvas
 from . import _series as series
@@ -199,7 +199,7 @@ def plot_tau3_surface(
     return fig, ax
 
 
-def _draw_plane(ax: Any, kind: str, colour: str, style: str, label: str) -> None:
+def _draw_plane(ax: Any, kind: WitnessKind, colour: str, style: str, label: str) -> None:
     """A witness's plane, from GHZ+ down to where it meets the top edge and the lower edge."""
     ghz, along = np.array([0.5, _TOP]), np.array([[0, _TOP], [0, _BOTTOM]])
     values = [-4 * qutip.expect(ghz_witness(kind), ghz_symmetric_state(*end)) for end in along]

@@ -38,6 +38,14 @@ assert_type(qutip_tangle.decompose(rho).value, float)
 forged = dataclasses.replace(qutip_tangle.certify(rho), value=1.0)
 objects: NDArray[Any] = qutip_tangle.decompose([array, array])[:1].ravel()
 
+pipeline = qutip_tangle.pipeline_super(rho, "normal_form", "fidelity")
+exact: float = qutip_tangle.tau3_ghz_symmetric(pipeline(rho))
+assert_type(qutip_tangle.tau3_ghz_symmetric([rho, rho]), NDArray[np.float64])
+assert_type(qutip_tangle.ghz_coordinates([rho, rho])[0], NDArray[np.float64])
+assert_type(qutip_tangle.ghz_w_line(0.5), tuple[float, float])
+assert_type(qutip_tangle.ghz_w_line([0, 0.5])[0], NDArray[np.float64])
+line = qutip_tangle.ghz_w_line(np.linspace(-1, 1))[0].max()
+
 fig, ax = qutip_tangle.plots.plot_tau3(result, upper=True)
 counts = qutip_tangle.experiment.simulate_counts(rho, "ghz4", 100, seed=1)
 assert_type(qutip_tangle.experiment.tau3_from_counts(counts).lower, float)
@@ -52,4 +60,7 @@ qutip_tangle.tau3_upper_bound(rho, method="filter")  # type: ignore[call-overloa
 qutip_tangle.certify(rho, maxnorm=20)  # type: ignore[call-overload]
 qutip_tangle.tau3_bounds(rho, method="fliter")  # type: ignore[arg-type]
 qutip_tangle.tau3_e_op(criterion="fidelty")  # type: ignore[arg-type]
+qutip_tangle.align(rho, "overlap")  # type: ignore[arg-type]
+qutip_tangle.pipeline_super(rho, "sos")  # type: ignore[arg-type]
+qutip_tangle.ghz_witness("best")  # type: ignore[arg-type]
 qutip_tangle.plots.plot_tau4(result)  # type: ignore[attr-defined]
