@@ -1,0 +1,153 @@
+"""The check of a witness X = |GHZ><GHZ| - N, by the theorem on null kets in docs/proofs.md.
+
+For one-qubit kets a, b, c, let T be spanned by abc and the kets that differ from it on one qubit.
+X is a witness if N is positive definite on the complement of GHZ, N GHZ = 0, and
+D = det(-X on T) is positive for all a, b, c. A polynomial in them and their conjugates is held as
+its *form* H: its value is h† H h, where h lists the monomials a0^(n-i) a1^i of each qubit.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from math import prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .integers import Dyadic, Integers
+from .rational import Matrix
+
+# The rows <000| - <111|, <001|, ..., <110|, which span all that vanish on GHZ.
+_ACROSS = np.column_stack([np.eye(7), -np.eye(7)[0]])
+_GHZ = np.outer([1, 0, 0, 0, 0, 0, 0, 1], [1, 0, 0, 0, 0, 0, 0, 1]) / 2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RoofProof:
+    """The proof that ``|GHZ><GHZ| - N`` is a witness, held by a :class:`Certificate`.
+
+    The manual's page on proofs has the theorem. It needs N to be positive, and a polynomial D in
+    three one-qubit kets to be positive, which ``squares`` show.
+
+    Attributes
+    ----------
+    penalty : ndarray, shape (7, 7)
+        Positive definite. ``<psi|N|psi>`` is its value on the amplitudes
+        ``(psi0 - psi7, psi1, ..., psi6)``.
+    squares : tuple of ndarray, shapes (p1 + 1, q1 + 1, p2 + 1, q2 + 1, p3 + 1, q3 + 1, count)
+        Polynomials, whose squared moduli leave a positive definite form when they are taken from
+        D. For a qubit in the ket (1, x), its two axes hold the powers of x and of its conjugate.
+        Where p + q is 3 and not 2, D is first multiplied by ``1 + |x|²``.
+
+    Examples
+    --------
+    >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.w_state(3).proj()
+    >>> qutip_tangle.certify(rho, method="roof").roof.penalty.shape
+    (7, 7)
+    """
+
+    penalty: NDArray[np.complex128]
+    squares: tuple[NDArray[np.complex128], ...]
+
+    def __repr__(self) -> str:
+        return "RoofProof(...)"
+
+
+def roof_witness(proof: RoofProof) -> Matrix:
+    """The proof's witness. Raises ValueError unless the proof holds."""
+    penalty, across = Dyadic.of(proof.penalty), Dyadic.of(_ACROSS)
+    if penalty.real.shape != (7, 7) or not penalty.is_positive():
+        raise ValueError("the penalty must be Hermitian and positive definite, of shape (7, 7)")
+    negated = across.dagger() @ penalty @ across - Dyadic.of(_GHZ)
+
+    squares = [_form_of_squares(np.asarray(block)) for block in proof.squares]
+    rest = _determinant_form(negated)
+    for qubit in range(3):
+        if squares and squares[0].real.shape[qubit] == 4:
+            rest = _times_norm(rest, qubit)
+    for form in squares:
+        if form.real.shape != rest.real.shape:
+            raise ValueError("the squares must all have the same degrees")
+        rest -= form
+    size = prod(rest.real.shape[:3])
+    if not rest.mapped(lambda form: form.reshape(size, size)).is_positive():
+        raise ValueError("the squares do not prove the witness")
+    return negated.mapped(np.negative).rational()
+
+
+def _determinant_form(matrix: Dyadic) -> Dyadic:
+    """The form (3,) * 6 of det(matrix on T), by the Cauchy-Binet formula."""
+
+    def entries(of: Dyadic, rows: Integers, columns: Integers) -> Dyadic:
+        return of.mapped(lambda array: array[np.ix_(rows, columns)])
+
+    # The 2 x 2 minors, and from them the 4 x 4 ones by Laplace's expansion along two rows.
+    first, second = np.triu_indices(8, 1)
+    small = entries(matrix, first, first) * entries(matrix, second, second)
+    small -= entries(matrix, first, second) * entries(matrix, second, first)
+    number = np.zeros((8, 8), dtype=int)
+    number[first, second] = range(28)
+    rows, volumes, monomials = _subspace_minors()
+
+    def term(i: int, j: int, k: int, n: int) -> Dyadic:
+        upper = entries(small, number[rows[0], rows[1]], number[rows[i], rows[j]])
+        return upper * entries(small, number[rows[2], rows[3]], number[rows[k], rows[n]])
+
+    minors = term(0, 1, 2, 3) - term(0, 2, 1, 3) + term(0, 3, 1, 2)
+    minors += term(1, 2, 0, 3) - term(1, 3, 0, 2) + term(2, 3, 0, 1)
+    weighted = minors.mapped(lambda array: array * np.outer(volumes, volumes))
+    return _collected(weighted, monomials[:, :, None], monomials[:, None], (3, 3, 3))
+
+
+@cache
+def _subspace_minors() -> tuple[Integers, Integers, Integers]:
+    """The minors of T's basis that do not vanish: rows (4, m), factors (m,), exponents (3, m).
+
+    With a = (1, x), b = (1, y), c = (1, z), the basis is abc and its derivatives by x, y and z.
+    Entry r of abc is the monomial whose exponents are the bits of r. So the minor of four rows is
+    the product of their monomials over xyz, times the determinant of the rows (1, bits).
+    """
+    rows = np.array(list(combinations(range(8), 4)))
+    bits = rows[..., None] >> np.array([2, 1, 0]) & 1
+    u, v, w = (bits[:, 1:] - bits[:, :1]).swapaxes(0, 1)
+    volumes = (u * np.cross(v, w)).sum(axis=1)
+    kept = volumes != 0
+    return rows[kept].T, volumes[kept].astype(object), bits[kept].sum(axis=1).T - 1
+
+
+def _collected(
+    terms: Dyadic, conjugate: Integers, plain: Integers, sizes: tuple[int, ...]
+) -> Dyadic:
+    """The form of a sum of terms, given the exponents (3, ...) of each one's monomial."""
+
+    def summed(array: Integers) -> Integers:
+        form = np.zeros(sizes * 2, dtype=object)
+        np.add.at(form, (*conjugate, *plain), array)
+        return form
+
+    return terms.mapped(summed)
+
+
+def _times_norm(form: Dyadic, qubit: int) -> Dyadic:
+    """The form, multiplied by that qubit's |a0|² + |a1|²."""
+    step, sizes = np.eye(3, dtype=int)[qubit], form.real.shape[:3]
+    conjugate, plain = np.indices(sizes * 2).reshape(2, 3, -1)
+    terms, grown, shift = form.mapped(np.ravel), tuple(sizes + step), step[:, None]
+    with_zero = _collected(terms, conjugate, plain, grown)
+    return with_zero + _collected(terms, conjugate + shift, plain + shift, grown)
+
+
+def _form_of_squares(block: NDArray[np.complex128]) -> Dyadic:
+    """The form of the sum of |polynomial|² over the last axis of ``block``."""
+    if block.ndim != 7 or not block.size:
+        raise ValueError("a block of squares must have seven axes, none of them empty")
+    sizes = tuple(np.reshape(block.shape[:6], (3, 2)).sum(axis=1) - 1)
+    if not set(sizes) <= {3, 4}:
+        raise ValueError("the squares must have degree 2 or 3 on each qubit")
+    gram = Dyadic.of(block.reshape(-1, block.shape[6])).gram()
+    # Conjugating the second of two monomials exchanges its plain and its conjugate exponents.
+    exponents = np.indices(block.shape[:6]).reshape(6, -1)
+    plain, conjugate = exponents[0::2], exponents[1::2]
+    return _collected(
+        gram, conjugate[:, :, None] + plain[:, None], plain[:, :, None] + conjugate[:, None], sizes
+    )
