@@ -4,7 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from .arrays import Mask, Reals, Stack, dagger
+from .arrays import Mask, Reals, Stack, dagger, squared_norms, traces
+
+_EPS = np.finfo(float).eps
 
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
@@ -41,6 +43,20 @@ def tensor(filters: Stack) -> Stack:
 def apply(filters: Stack, factor: Stack) -> Stack:
     """A factor of the filtered states."""
     return tensor(filters) @ factor
+
+
+def row_errors(product: Stack, factor: Stack) -> Reals:
+    """How far rounding can move each row (n, 8) of ``tensor(filters) @ factor``."""
+    return 8 * _EPS * np.sqrt(squared_norms(product) * traces(factor)[:, None])
+
+
+def gain(filters: Stack) -> Reals:
+    """At least 1, and at least the factor by which the filters multiply the tangle.
+
+    Filters that should have unit determinant drift from it; less than 1 would only regain rounding.
+    """
+    diagonal = np.abs(filters[..., 0, 0] * filters[..., 1, 1])
+    return np.maximum((np.abs(determinants(filters)) + 4 * _EPS * diagonal).prod(axis=1), 1)
 
 
 def determinants(matrices: Stack) -> Stack:

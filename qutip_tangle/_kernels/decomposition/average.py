@@ -1,4 +1,4 @@
-"""The average tangle of a decomposition: as it is, smoothed, and polished.
+"""The average tangle of a decomposition: as it is, and smoothed.
 
 The members of a decomposition of V V† are the columns of V @ U, for a *mixing* U (r, m) with
 orthonormal rows. Every such U gives a decomposition, and every decomposition has one.
@@ -9,8 +9,6 @@ import numpy as np
 from ..arrays import Mask, Reals, Stack, dagger
 from ..pure import hyperdeterminant, hyperdeterminant_gradient, tangle
 from . import stiefel
-
-_POLISH_STEPS = 7
 
 
 def average_tangle(factor: Stack, mixing: Stack) -> Reals:
@@ -45,29 +43,6 @@ def tangled(factor: Stack, mixing: Stack, mu: float) -> Mask:
     """The members (n, m) whose Det is too large to be an effect of smoothing by ``mu``."""
     kets = factor @ mixing
     return np.abs(hyperdeterminant(kets.swapaxes(1, 2))) > mu * _squares(kets).sum(axis=1) ** 2
-
-
-def polished(factor: Stack, mixing: Stack, free: Mask) -> Stack:
-    """Gauss-Newton steps that take the members that are not ``free`` to Det = 0.
-
-    The tangle is a square root: a Det of 1e-6 that smoothing leaves would cost 2e-3.
-    """
-    count, _, members = mixing.shape
-    for _ in range(_POLISH_STEPS):
-        det, slope = hyperdeterminant_gradient(factor @ mixing)
-        normals = dagger(factor) @ slope.conj()
-        weight = ~free / (np.sqrt(_squares(normals).sum(axis=1)) + 1e-100)
-        det, normals = det * weight, normals * weight[:, None]
-        # Two real equations for each member, each of which involves one column.
-        single = np.eye(members)[:, None, :] * normals[:, None]
-        rows = stiefel.tangent(mixing[:, None], np.concatenate([single, 1j * single], axis=1))
-        rows = rows.reshape(count, 2 * members, -1).view(np.float64)
-        gram = rows @ rows.swapaxes(1, 2) + 1e-12 * np.eye(2 * members)
-        residual = np.concatenate([det.real, det.imag], axis=1)[..., None]
-        step = (np.linalg.solve(gram, residual).swapaxes(1, 2) @ rows)[:, 0]
-        step /= np.maximum(3 * np.linalg.norm(step, axis=1, keepdims=True), 1)
-        mixing = stiefel.orthonormalised(mixing - step.view(np.complex128).reshape(mixing.shape))
-    return mixing
 
 
 def _squares(values: Stack) -> Reals:

@@ -8,10 +8,11 @@ import numpy as np
 
 from .. import filters as local
 from .. import twirl
-from ..arrays import Mask, Reals, Stack, complex_normal, dagger, squared_norms, traces
+from ..arrays import Mask, Reals, Stack, complex_normal, squared_norms, traces
 from ..filtering import tangent
 from ..filtering.normal_form import normal_form_filters
 from . import average, stiefel
+from .nulling import nearest_mixing, nulled
 from .rank_two import rank_two_mixing
 
 # Lighter eigenvectors are members as they are, which adds at most their weight to the bound.
@@ -30,6 +31,7 @@ _ROUNDS = (
 )
 
 _MEMBERS = 22
+_POLISH_STEPS = 7
 
 
 def best_members(factor: Stack, seed: int) -> Stack:
@@ -50,7 +52,8 @@ def _search(factor: Stack, support: Stack, seed: int) -> Stack:
     """The best mixing (n, r, m) found, for states of equal rank r."""
     count, _, rank = support.shape
     size = max(_MEMBERS - 2 * (8 - rank), 15)
-    symmetric = _symmetric_mixing(factor, support, size)
+    _, filters, v = tangent.tamed(factor, tangent.tangent_bound(factor, "filter"))
+    symmetric = symmetric_mixing(support, filters, v, size)
     best = np.tile(np.eye(rank, size, dtype=complex), (count, 1, 1))
     value = average.average_tangle(support, best)
     active = np.arange(count)
@@ -67,10 +70,10 @@ def _search(factor: Stack, support: Stack, seed: int) -> Stack:
 
     framed = _conditioned(factor) @ support
     framed /= np.sqrt(traces(framed))[:, None, None]
-    record(average.polished(framed, symmetric, np.tile(np.arange(size) == 0, (count, 1))))
+    record(_polished(framed, symmetric, np.tile(np.arange(size) == 0, (count, 1))))
     if rank == 2:
         exact = stiefel.orthonormalised(np.array([rank_two_mixing(one, size) for one in framed]))
-        record(average.polished(framed, exact, average.tangled(framed, exact, 1e-6)))
+        record(_polished(framed, exact, average.tangled(framed, exact, 1e-6)))
 
     mixing, free = _starts(symmetric, seed)
     values = np.zeros((count, len(_FREE)))
@@ -84,8 +87,12 @@ def _search(factor: Stack, support: Stack, seed: int) -> Stack:
         each = framed[active].repeat(starts, axis=0)
         for mu, steps in schedule:
             mixing = stiefel.minimise(average.smoothed_cost(each, free, mu), mixing, steps)
-        values = record(average.polished(each, mixing, free & average.tangled(each, mixing, mu)))
+        values = record(_polished(each, mixing, free & average.tangled(each, mixing, mu)))
     return best
+
+
+def _polished(factor: Stack, mixing: Stack, free: Mask) -> Stack:
+    return nulled(factor, mixing, free, _POLISH_STEPS)
 
 
 def _conditioned(factor: Stack) -> Stack:
@@ -95,19 +102,17 @@ def _conditioned(factor: Stack) -> Stack:
     return local.tensor(local.limited(filters, 100))
 
 
-def _symmetric_mixing(factor: Stack, support: Stack, size: int) -> Stack:
+def symmetric_mixing(support: Stack, filters: Stack, v: Reals, size: int) -> Stack:
     """The mixing nearest to the optimal decomposition of the twirled state, after filtering.
 
     It is optimal where the lower bound is exact, which is where random starts do worst.
     """
-    _, filters, v = tangent.tamed(factor, tangent.tangent_bound(factor, "filter"))
     filtered = local.apply(filters, support)
     c, b, d = twirl.moments(filtered)
     share = np.clip(twirl.tangent_value(c, b, d, v) / (c + b + d), 0, 1)
-    target = np.zeros((len(factor), 8, size), dtype=complex)
+    target = np.zeros((len(support), 8, size), dtype=complex)
     target[..., :15] = twirl.optimal_members(v, share)
-    left, _, right = np.linalg.svd(dagger(filtered) @ target, full_matrices=False)
-    return left @ right
+    return nearest_mixing(filtered, target)
 
 
 def _starts(symmetric: Stack, seed: int) -> tuple[Stack, Mask]:

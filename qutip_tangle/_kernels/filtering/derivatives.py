@@ -19,7 +19,7 @@ def entries(factor: Stack) -> Reals:
     return density(factor).view(np.float64).reshape(-1, 128).T[_POSITIONS]
 
 
-def derivative_maps(operator: Reals, directions: Stack) -> tuple[Reals, Reals]:
+def derivative_maps(operator: Stack | Reals, directions: Stack) -> tuple[Reals, Reals]:
     """Matrices that take ``entries`` to the gradient, and to the Hessian's upper triangle."""
     generators = np.tensordot(directions, LOCAL_PAULIS, axes=1)
 

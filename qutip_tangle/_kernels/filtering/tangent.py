@@ -10,10 +10,8 @@ import numpy as np
 
 from .. import filters as local
 from .. import twirl
-from ..arrays import Reals, Stack, resolved, squared_norms, traces
+from ..arrays import Reals, Stack, resolved
 from .search import best_filters, paper_filters
-
-_EPS = np.finfo(float).eps
 
 
 class TangentBound(NamedTuple):
@@ -31,18 +29,12 @@ def evaluate(factor: Stack, filters: Stack) -> TangentBound:
     v = twirl.best_v(b, d)
     p, q = twirl.penalties(v)
 
-    # Row i of the filtered factor is off by at most 8 eps |row i of A| |factor|. Rounding in the
-    # sums is smaller, and is covered by the same terms.
-    rows = 8 * _EPS * np.sqrt(squared_norms(product) * traces(factor)[:, None])
+    # Rounding in the sums is smaller than that in the rows, and is covered by the same terms.
+    rows = local.row_errors(product, factor)
     edge, bulk = rows[:, 0] + rows[:, 7], rows[:, 1:7].sum(axis=1)
     allowance = (2 + 2 * q) * edge * (2 * np.sqrt(np.abs(c) + d) + edge)
     allowance += p * bulk * (2 * np.sqrt(b) + bulk)
-
-    # Filters that should have unit determinant have drifted from it; dividing by less than 1
-    # would only regain rounding.
-    diagonal = np.abs(filters[..., 0, 0] * filters[..., 1, 1])
-    determinant = (np.abs(local.determinants(filters)) + 4 * _EPS * diagonal).prod(axis=1)
-    value = (twirl.tangent_value(c, b, d, v) - allowance) / np.maximum(determinant, 1)
+    value = (twirl.tangent_value(c, b, d, v) - allowance) / local.gain(filters)
     return TangentBound(value, filters, v)
 
 

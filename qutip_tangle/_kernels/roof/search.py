@@ -1,0 +1,119 @@
+"""Rounds of the search for one state's best witness and best decomposition.
+
+A round moves the members and the witness together, and then looks for null kets that the witness
+has missed. Where there are none, and the members rebuild the state, both are the best there is.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Reals, Stack, dagger, density, squared_norms
+from ..pure import tangle
+from . import frames as framing
+from . import multipliers, touching
+from .hermitian import flattened
+from .lagrangian import Lagrangian, Members, Multiplier
+from .starts import Guess
+from .violations import worst_frames
+
+_STIFFNESS = 0.3
+_STEPS = 10
+_SLOPE = 0.1
+_FASTEST_FALL = 6
+_MOST_NEW = 16
+
+FIRST_FLOOR = 1e-2
+_LEAST_FLOOR = 1e-9
+_FEWEST_MEMBERS, MOST_MEMBERS = 8, 64
+
+# Det = 0 attracts the tangled member. Below this tangle for its weight, it is taken to be lost.
+_LOST = 0.03
+
+# From the flattened centre, the stiffness and the basis of the whitened coordinates.
+Choice = Callable[[Reals, float, Stack], Multiplier]
+
+
+def any_witness(centre: Reals, stiffness: float, basis: Stack) -> Multiplier:
+    """The ``Choice`` that restricts nothing."""
+    return multipliers.Free(centre, stiffness)
+
+
+class Search:
+    """For a state of unit trace near its normal form, given by a factor (8, 8).
+
+    The residual is whitened by rho + floor. A lower floor lets the witness grow where the state
+    has little weight, which brings it nearer to the tangle and makes it harder to prove.
+    """
+
+    def __init__(
+        self,
+        factor: Stack,
+        guess: Guess,
+        rng: np.random.Generator,
+        floor: float = FIRST_FLOOR,
+        choice: Choice = any_witness,
+    ) -> None:
+        self._rho, self._rng, self._choice = density(factor), rng, choice
+        self._values, self._vectors = np.linalg.eigh(self._rho)
+        self.members, self.witness = guess
+        self.floor, self._damping, self._ket = floor, 1e-2, self.members.tangled
+
+    def value(self, operator: Stack) -> float:
+        """The expectation value in the state."""
+        return float(np.vdot(self._rho, operator).real)
+
+    def descend(self, precision: float) -> None:
+        """Move the members and the witness, until their value is good to about ``precision``."""
+        roots = np.sqrt(np.maximum(self._values, 0) + self.floor)
+        self._whiten, self._colour = dagger(self._vectors / roots), self._vectors * roots
+        centre = flattened(dagger(self._colour) @ self.witness @ self._colour)
+        multiplier = self._choice(centre, _STIFFNESS, self._colour)
+        self.members, white, self._damping = Lagrangian(
+            self._rho, self._whiten, multiplier
+        ).minimise(self.members, self._damping, _STEPS, _SLOPE * precision)
+        self.witness = dagger(self._whiten) @ white @ self._whiten
+
+    def lower_floor(self, lag: float) -> None:
+        """Make up for a witness that is ``lag`` times as far below the tangle as it should be."""
+        # At low rank the loss falls like floor^(2/3), and the witness needs a few rounds to follow.
+        self.floor = max(self.floor / np.clip(lag**1.5, 1, _FASTEST_FALL), _LEAST_FLOOR)
+
+    def examine(self) -> touching.Candidate:
+        """The witness, lowered until no violation is known. Those that it had become members."""
+        ket = self.members.tangled
+        weight = float(squared_norms(ket))
+        lost = weight < 1e-12 or tangle(ket) < _LOST * weight
+        self._ket = self._ket if lost else ket
+        centre, ratio = touching.centred(self.witness, self._ket)
+        if ratio > 0 and tangle(centre) > _LOST / 3:
+            self._ket = centre
+        else:
+            ratio = 1
+        found = touching.candidate(self.witness / ratio, self._ket, self._colour)
+        frames, ratios = worst_frames(found.top, found.penalty, self.members.frames, self._rng)
+        self._renew(frames)
+        if lost or (weight < 1e-4 and ratio > 1):
+            seed = 0.05 * self._ket / np.linalg.norm(self._ket)
+            self.members = self.members._replace(tangled=seed)
+        return found._replace(penalty=found.penalty * ratios[0])
+
+    def _renew(self, frames: Stack) -> None:
+        """Drop members without weight, and add null kets on which the witness is positive."""
+        tangled, null, old = self.members
+        white = null @ self._whiten.T
+        weights = squared_norms(white)
+        count = np.clip(np.count_nonzero(weights > 1e-7), _FEWEST_MEMBERS, MOST_MEMBERS - _MOST_NEW)
+        kept = np.argsort(-weights)[:count]
+
+        bases = np.linalg.qr(self._whiten @ framing.subspaces(frames))[0]
+        values, vectors = np.linalg.eigh(
+            dagger(self._colour @ bases) @ self.witness @ self._colour @ bases
+        )
+        excess, kets = values[:, -1], (bases @ vectors[..., -1:])[..., 0]
+        known = np.abs(kets.conj() @ white[kept].T) ** 2 > 0.9995 * weights[kept]
+        excess[(known & (framing.overlaps(frames, old[kept]) > 0.999)).any(axis=1)] = 0
+        new = np.argsort(-excess)[: min(np.count_nonzero(excess > 0), _MOST_NEW)]
+        sizes = np.sqrt(np.maximum(_STIFFNESS * excess[new] / 2, 1e-5))
+        null = np.vstack([null[kept], sizes[:, None] * kets[new] @ self._colour.T])
+        self.members = Members(tangled, null, np.concatenate([old[kept], frames[new]]))
