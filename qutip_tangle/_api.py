@@ -1,8 +1,9 @@
 """Every public name of the top level."""
 
-from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning
+from ._boundary.messages import ToleranceWarning, TrajectoryWarning, UnphysicalStateWarning
 from ._certificates import Certificate, certify
 from ._e_op import tau3_e_op
+from ._exact.roof import RoofProof
 from ._exact.squares import SumOfSquares
 from ._lower_bounds import tau3, tau3_approx, tau3_lower_bound
 from ._saved import public
@@ -28,7 +29,9 @@ __all__ = [
     "Bounds",
     "Certificate",
     "Decomposition",
+    "RoofProof",
     "SumOfSquares",
+    "ToleranceWarning",
     "TrajectoryWarning",
     "UnphysicalStateWarning",
     "align",

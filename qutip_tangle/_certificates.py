@@ -12,8 +12,9 @@ from ._boundary.batching import run, unwrapped
 from ._boundary.keywords import Criterion, LowerMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
-from ._exact.squares import SumOfSquares, proved_witness
-from ._exact.witness import prove, tangent_plane
+from ._exact.roof import RoofProof
+from ._exact.squares import SumOfSquares
+from ._exact.witness import checked_plane, prove
 from ._kernels.arrays import Stack
 from ._kernels.filtering.bounded import norms
 from ._measures.evidence import Evidence
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
 
     from . import _types as t
 
-public(SumOfSquares)  # its own layer imports nothing
+public(SumOfSquares)  # their own layer imports nothing
+public(RoofProof)
 
 
 @public
@@ -48,9 +50,12 @@ class Certificate:
     filters : ndarray, shape (3, 2, 2)
         The local filters, of unit determinant, or less where ``max_norm`` scales the witness down.
     v : float or None
-        Where the witness on the filtered state touches the GHZ/W line; None if ``sos`` is set.
+        Where the witness on the filtered state touches the GHZ/W line; None if ``sos`` or
+        ``roof`` is set.
     sos : SumOfSquares or None
         The witness on the filtered state and its proof, where the method "sos" gained anything.
+    roof : RoofProof or None
+        The same for the method "roof". Under ``max_norm``, "filter" and "sos" may use it too.
     factor : ndarray, shape (8, 8)
         Defines the state exactly, and makes it positive whatever rounding does.
     uncertainty, trace_uncertainty : float
@@ -73,6 +78,7 @@ class Certificate:
     factor: Stack
     uncertainty: float
     trace_uncertainty: float
+    roof: RoofProof | None = None
 
     @property
     def norm(self) -> float:
@@ -99,12 +105,7 @@ class Certificate:
         (True, False)
         """
         try:
-            if self.sos is not None and self.v is None:
-                plane = proved_witness(self.sos)
-            elif self.sos is None and self.v is not None:
-                plane = tangent_plane(self.v)
-            else:
-                return False
+            plane = checked_plane(self.v, self.sos, self.roof)
             radii = self.uncertainty, self.trace_uncertainty
             proved = prove(plane, self.filters, self.factor, *radii)
             return bool(
@@ -137,6 +138,7 @@ def certify(
     *,
     method: LowerMethod = "filter",
     criterion: Criterion = "tangle",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -147,13 +149,14 @@ def certify(
 
     Parameters
     ----------
-    state, method, criterion, qubits, levels, uncertainty, options
+    state, method, criterion, tolerance, qubits, levels, uncertainty, options
         As for :func:`tau3_lower_bound`.
     max_norm : float, optional
         The largest operator norm of the witness, which can otherwise reach 1e10. Set it, to 20
         say, whenever the witness is for other states: an error of e in their trace norm moves its
         expectation value by up to ``e * max_norm``. The value is the best found within the limit,
-        and never above that without it. "twirl" keeps its filters; the other methods adjust them.
+        and never above that without it. "twirl" keeps its filters, and "normal_form" adjusts them;
+        the others also search among the witnesses of "roof".
 
     Returns
     -------
@@ -168,9 +171,9 @@ def certify(
     (True, 0.3826)
     >>> witness = qutip_tangle.certify(rho, max_norm=20).witness
     >>> round(qutip.expect(witness, 0.99 * rho + 0.01 * qutip.w_state(3).proj()), 2)
-    0.35
+    0.36
     """
-    job = jobs.certificate_job(method, criterion, uncertainty, max_norm)
+    job = jobs.certificate_job(method, criterion, tolerance, uncertainty, max_norm)
     found = run(job, state, qubits, levels, options)
     return unwrapped(output.objects(partial(_certificate, str(method)), found, found.shape))
 
@@ -185,6 +188,7 @@ def _certificate(method: str, evidence: Evidence) -> Certificate:
         filters=evidence.filters,
         v=evidence.v,
         sos=evidence.sos,
+        roof=evidence.roof,
         factor=evidence.factor,
         uncertainty=evidence.radius,
         trace_uncertainty=evidence.trace_radius,

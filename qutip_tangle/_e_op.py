@@ -9,10 +9,11 @@ from typing import Any
 from ._boundary import jobs, trajectories
 from ._boundary.batching import run_quietly
 from ._boundary.keywords import Criterion, LowerMethod
-from ._boundary.messages import TrajectoryWarning, UnphysicalStateWarning, warn
+from ._boundary.messages import TrajectoryWarning, warn
 from ._boundary.options import Execution, Options
 from ._boundary.subsystems import Levels, Qubits, Selection
 from ._boundary.worker import Job
+from ._measures.enclosure.track import Follower
 from ._saved import old_e_op_keywords, public
 
 _NO_BOUND = (
@@ -27,6 +28,7 @@ def tau3_e_op(
     *,
     method: LowerMethod = "filter",
     criterion: Criterion = "tangle",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -35,11 +37,12 @@ def tau3_e_op(
     """A callable ``(t, state) -> float`` for a solver's ``e_ops``, giving the lower bound.
 
     It saves storing the states, but handles them one at a time. Passing the stored result to
-    :func:`tau3_lower_bound` is more than ten times as fast.
+    :func:`tau3_lower_bound` is several times as fast. With the method "roof" it goes on from the
+    evidence of the step before, and starts anew in each run.
 
     Parameters
     ----------
-    method, criterion, qubits, levels, uncertainty, options
+    method, criterion, tolerance, qubits, levels, uncertainty, options
         As for :func:`tau3_lower_bound`.
 
     Returns
@@ -52,8 +55,8 @@ def tau3_e_op(
         Once in each run of a solver of many trajectories, such as ``mcsolve``. The average over
         trajectories can lie far *above* the tangle of the ensemble: pass the result to
         :func:`tau3_lower_bound` instead.
-    UnphysicalStateWarning
-        For the first state of a run that needs a visible repair.
+    UnphysicalStateWarning, ToleranceWarning
+        For the first state of a run that needs a visible repair, or misses the tolerance.
 
     Examples
     --------
@@ -65,11 +68,13 @@ def tau3_e_op(
     >>> result.expect[0].round(3)
     array([1.   , 0.368, 0.135])
     """
-    job, selection = jobs.lower_job(method, criterion, uncertainty), Selection(qubits, levels)
+    job = jobs.lower_job(method, criterion, tolerance, uncertainty)
+    selection = Selection(qubits, levels)
     Execution(options)  # a bad option is refused here, and not in the middle of a run
     return _LowerBoundEOp(
         method=str(method),
         criterion=str(criterion),
+        tolerance=None if tolerance is None else float(tolerance),
         qubits=selection.qubits,
         levels=selection.levels,
         uncertainty=job.uncertainty,
@@ -86,7 +91,9 @@ class _LowerBoundEOp:
 
     def __init__(self, **keywords: Any) -> None:
         self._keywords = (tau3_e_op.__kwdefaults__ or {}) | keywords
-        self._last_time, self._complained = math.inf, False
+        self._last_time, self._direction = math.nan, 0.0
+        self._complained: set[type[Warning]] = set()
+        self._follower = Follower()
         # For each run that was warned, whether the caller's filters made that an error.
         self._runs: weakref.WeakKeyDictionary[Any, bool] = weakref.WeakKeyDictionary()
         # The same in a worker of a run's map, and None while nobody has been warned.
@@ -97,20 +104,26 @@ class _LowerBoundEOp:
         """Made on first use, so that a saved result opens without the extras that it used."""
         keywords = dict(self._keywords)
         selection = Selection(keywords.pop("qubits"), keywords.pop("levels"))
-        execution = Execution(keywords.pop("options"))
-        return jobs.lower_job(**keywords), selection, execution
+        options = keywords.pop("options")
+        if keywords["method"] == "roof":  # a worker could not hand back what it has learnt
+            options = {**(options or {}), "map": "serial"}
+        return jobs.lower_job(**keywords, follower=self._follower), selection, Execution(options)
 
     def __call__(self, t: float, state: Any) -> float:
-        if t <= self._last_time:  # a new run
-            self._complained = False
-        self._last_time = t
+        step = t - self._last_time
+        if not abs(step) > 0 or step * self._direction < 0:  # within a run, time goes one way
+            self._complained.clear()
+            self._follower.forget()
+            step = 0
+        self._last_time, self._direction = t, step
         if (run := trajectories.calling_run()) and self._warn(run):
             raise TrajectoryWarning(_NO_BOUND)
         job, selection, execution = self._parts
-        value, complaint = run_quietly(job, state, selection, execution, t)
-        if complaint and not self._complained:
-            warn(complaint, UnphysicalStateWarning)
-            self._complained = True
+        value, complaints = run_quietly(job, state, selection, execution, t)
+        for category, text in complaints.items():
+            if category not in self._complained:
+                warn(text, category)
+                self._complained.add(category)
         return float(value)
 
     def __reduce__(self) -> tuple[Any, ...]:

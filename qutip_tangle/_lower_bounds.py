@@ -68,6 +68,7 @@ def tau3_lower_bound(
     *,
     method: LowerMethod = "filter",
     criterion: Criterion = "tangle",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -83,18 +84,26 @@ def tau3_lower_bound(
     Parameters
     ----------
     states : Qobj, array_like, iterable or solver result
-        A ket, bra, density matrix or operator-ket; an array of shape (8,), (..., 8, 1) or
-        (..., 8, 8); the result of a solver; or any nesting of lists and generators of these.
-        A result of many trajectories stands for its average states.
-    method : {"filter", "normal_form", "twirl", "sos"}
-        "filter" twirls after the best local filters. "normal_form" is the paper's three steps,
-        and "twirl" the last of them alone; both use special filters. "sos" searches for a
-        sum-of-squares witness: it is never below "filter", takes seconds for each state, and
-        needs the ``sos`` extra.
+        A ket, bra, density matrix or operator-ket; an array, or anything with ``__array__``, of
+        shape (8,), (2, 2, 2), (2,) * 6, (..., 8, 1) or (..., 8, 8); the result of a solver; or
+        nested lists and generators of these. A result of many trajectories stands for its average
+        states.
+    method : {"filter", "roof", "normal_form", "twirl", "sos"}
+        "filter" twirls after the best local filters, and is the quick bound. "roof" is the tangle
+        itself, less at most ``tolerance``; it takes a fraction of a second for one state, and
+        milliseconds for each step of a trajectory. "normal_form" is the paper's three steps, and
+        "twirl" the last of them alone. "sos" searches for a sum-of-squares witness: it takes
+        seconds for each state, and needs the ``sos`` extra. Neither it nor "roof" is ever below
+        "filter".
     criterion : {"tangle", "fidelity", "distance"}
         What the local unitaries of "normal_form" optimise; see :func:`align`.
+    tolerance : float, optional
+        For "roof" only: how far the bound may lie below the tangle, from 1e-5 up, and 1e-3 by
+        default. Within it, a value may depend on the neighbouring states. What ``uncertainty``
+        costs comes on top.
     qubits : three ints, optional
-        The subsystems of a larger system to keep. The rest is traced out.
+        The subsystems of a larger system to keep. The rest is traced out. An array of size 2**n
+        is n qubits, of which 0 is the leftmost bit; Qiskit's qubit k is n - 1 - k.
     levels : a pair of ints, or three pairs, optional
         The levels of each subsystem that form its qubit, in the order of ``qubits``. The state
         is projected and not renormalised, so leakage lowers the bound.
@@ -121,6 +130,8 @@ def tau3_lower_bound(
     -----
     UnphysicalStateWarning
         Once, if a repair was larger than a solver's usual errors.
+    ToleranceWarning
+        Once, if "roof" could not reach the tolerance.
 
     References
     ----------
@@ -134,7 +145,7 @@ def tau3_lower_bound(
     >>> qutip_tangle.tau3_lower_bound(result).round(3)
     array([1.   , 0.368, 0.135])
     """
-    job = jobs.lower_job(method, criterion, uncertainty)
+    job = jobs.lower_job(method, criterion, tolerance, uncertainty)
     return unwrapped(run(job, states, qubits, levels, options))
 
 

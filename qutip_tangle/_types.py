@@ -13,7 +13,7 @@ from typing import Any, Generic, Protocol, TypedDict, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._boundary.keywords import Criterion, LowerMethod, UpperMethod
+from ._boundary.keywords import Criterion, DecompositionMethod, LowerMethod, UpperMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 
@@ -53,6 +53,7 @@ class _Keywords(TypedDict, total=False):
 class LowerKeywords(_Keywords, total=False):
     method: LowerMethod
     criterion: Criterion
+    tolerance: float | None
     uncertainty: float
 
 
@@ -61,9 +62,12 @@ class CertifyKeywords(LowerKeywords, total=False):
 
 
 class DecomposeKeywords(_Keywords, total=False):
+    method: DecompositionMethod
+    tolerance: float | None
     seed: int
 
 
 class UpperKeywords(_Keywords, total=False):
     method: UpperMethod
+    tolerance: float | None
     seed: int

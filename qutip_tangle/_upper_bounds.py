@@ -8,7 +8,7 @@ import qutip
 
 from ._boundary import jobs, output
 from ._boundary.batching import run, unwrapped
-from ._boundary.keywords import Criterion, LowerMethod, UpperMethod
+from ._boundary.keywords import Criterion, DecompositionMethod, LowerMethod, UpperMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
 from ._kernels.arrays import Reals, Stack, squared_norms
@@ -77,6 +77,7 @@ def tau3_upper_bound(
     states: Any,
     *,
     method: UpperMethod = "decomposition",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     seed: int = 0,
@@ -86,17 +87,17 @@ def tau3_upper_bound(
 
     Parameters
     ----------
-    states, qubits, levels, options
+    states, tolerance, qubits, levels, options
         As for :func:`tau3_lower_bound`. With ``levels``, the bound is about the projected state,
         and says nothing of entanglement in other levels.
-    method : {"decomposition", "geometric", "fidelity"}
-        "decomposition" is the value of :func:`decompose`. It takes a fraction of a second for
-        each state, and recognises a tangle of zero. The others are the paper's quick and loose
+    method : {"decomposition", "roof", "geometric", "fidelity"}
+        The first two give the value of :func:`decompose`. They take a fraction of a second for
+        one state, and recognise a tangle of zero. The others are the paper's quick and loose
         estimates. "geometric" extends the lines from the twirled state and from GHZ to the border
         of the state space, and takes the better. "fidelity" is the GHZ fidelity of the aligned
         normal form; **that it is an upper bound is unproved**.
     seed : int
-        Fixes the random starts of "decomposition".
+        Fixes the random starts of the searches.
 
     Returns
     -------
@@ -109,7 +110,7 @@ def tau3_upper_bound(
     >>> qutip_tangle.tau3_upper_bound([0.6 * ghz + 0.4 * w, 0.9 * ghz + 0.1 * w]).round(6)
     array([0.      , 0.732011])
     """
-    return unwrapped(run(jobs.upper_job(method, seed), states, qubits, levels, options))
+    return unwrapped(run(jobs.upper_job(method, tolerance, seed), states, qubits, levels, options))
 
 
 def tau3_bounds(
@@ -117,6 +118,7 @@ def tau3_bounds(
     *,
     method: LowerMethod = "filter",
     criterion: Criterion = "tangle",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     uncertainty: float = 0.0,
@@ -127,11 +129,13 @@ def tau3_bounds(
 
     Parameters
     ----------
-    states, method, criterion, qubits, levels, options
-        As for :func:`tau3_lower_bound`. The upper bound always comes from :func:`decompose`.
+    states, method, criterion, tolerance, qubits, levels, options
+        As for :func:`tau3_lower_bound`. The upper bound comes from :func:`decompose`. With "roof",
+        ``upper - lower <= tolerance``, or else a :class:`ToleranceWarning` says so.
     uncertainty : float
         The error of the input in operator norm. Both bounds then hold for every state that near.
-        For states of low rank, the upper one rises like its fourth root.
+        For states of low rank, the upper one rises like its fourth root. This widening comes on
+        top of ``tolerance``.
     seed : int
         As for :func:`decompose`.
 
@@ -145,8 +149,11 @@ def tau3_bounds(
     >>> lower, upper = qutip_tangle.tau3_bounds(rho)
     >>> round(lower, 4), round(upper, 4)
     (0.6444, 0.732)
+    >>> lower, upper = qutip_tangle.tau3_bounds(rho, method="roof")
+    >>> lower <= 0.7320106 <= upper + 1e-7 and upper - lower <= 1e-3
+    True
     """
-    job = jobs.bounds_job(method, criterion, uncertainty, seed)
+    job = jobs.bounds_job(method, criterion, tolerance, uncertainty, seed)
     values = run(job, states, qubits, levels, options)
     return Bounds(unwrapped(values[..., 0]), unwrapped(values[..., 1]))
 
@@ -174,6 +181,8 @@ def decompose(
 def decompose(
     state: Any,
     *,
+    method: DecompositionMethod = "decomposition",
+    tolerance: float | None = None,
     qubits: Qubits = None,
     levels: Levels = None,
     seed: int = 0,
@@ -181,13 +190,15 @@ def decompose(
 ) -> Any:
     """Search for the decomposition into pure states that has the least average tangle.
 
-    The result always rebuilds the repaired state, so its value is an upper bound. It need not be
-    the least one: seeds that agree prove nothing, and a lower bound that meets it does.
+    The result always rebuilds the repaired state, so its value is an upper bound.
 
     Parameters
     ----------
-    state, qubits, levels, options
+    state, tolerance, qubits, levels, options
         As for :func:`tau3_lower_bound`.
+    method : {"decomposition", "roof"}
+        "decomposition" takes the best of many local searches, which need not be the least average.
+        "roof" proves that its average is within ``tolerance`` of the least.
     seed : int
         Fixes the random starts. NumPy's global generator is not used.
 
@@ -205,7 +216,7 @@ def decompose(
     >>> sum(weight * ket.proj() for weight, ket in zip(found.weights, found.kets)) == rho
     True
     """
-    members = run(jobs.decomposition_job(seed), state, qubits, levels, options)
+    members = run(jobs.decomposition_job(method, tolerance, seed), state, qubits, levels, options)
     return unwrapped(output.objects(_decomposition, members, members.shape[:-2]))
 
 

@@ -1,7 +1,8 @@
 """Run a measure over any input, chunk by chunk, on one of QuTiP's maps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -10,14 +11,19 @@ from numpy.typing import NDArray
 
 from .._measures.states import Finding
 from . import reading
-from .messages import UnphysicalStateWarning, warn
+from .messages import ToleranceWarning, UnphysicalStateWarning, warn
 from .options import Execution, Options
 from .reading import Place, Reader, name_in
 from .repair import Raw
+from .runs import runs
 from .subsystems import Levels, Qubits, Selection
 from .worker import Job, Outcome, merge, process
 
-Chunks = Iterator[tuple[Raw, list[Place]]]
+# The states of a task, and what to call each in a message.
+Chunks = Iterator[tuple[Raw, Callable[[int], str]]]
+
+# The text of each kind of warning that is due.
+Complaints = dict[type[Warning], str]
 
 # A bar needs its length, so a generator gets one bar for each run of this many chunks.
 _CHUNKS_PER_BAR = 32
@@ -26,31 +32,34 @@ _CHUNKS_PER_BAR = 32
 def run(
     job: Job, states: Any, qubits: Qubits = None, levels: Levels = None, options: Options = None
 ) -> NDArray[Any]:
-    """The job's values, with the leading shape of ``states``. Warns once about any repair."""
-    values, complaint = run_quietly(job, states, Selection(qubits, levels), Execution(options))
-    if complaint:
-        warn(complaint, UnphysicalStateWarning)
+    """The job's values, with the leading shape of ``states``. Each kind of warning comes once."""
+    values, complaints = run_quietly(job, states, Selection(qubits, levels), Execution(options))
+    _complain(complaints)
     return values
 
 
-def run_on_one(job: Job, state: Any) -> Any:
+def run_on_one(job: Job, state: Any, qubits: Qubits = None, levels: Levels = None) -> Any:
     """The job's value for an input that must be one state."""
-    values, shape, complaint = _run(job, state, Selection(), Execution(None), None)
+    values, shape, complaints = _run(job, state, Selection(qubits, levels), Execution(None), None)
     if shape:
         raise ValueError(
             f"Expected one state, but got states in the shape {shape}. Pass them one at a time."
         )
-    if complaint:
-        warn(complaint, UnphysicalStateWarning)
+    _complain(complaints)
     return values[0]
 
 
 def run_quietly(
     job: Job, states: Any, selection: Selection, execution: Execution, time: float | None = None
-) -> tuple[NDArray[Any], str | None]:
-    """As ``run``, but returns the text of the warning."""
-    values, shape, complaint = _run(job, states, selection, execution, time)
-    return values.reshape(shape + values.shape[1:]), complaint
+) -> tuple[NDArray[Any], Complaints]:
+    """As ``run``, but returns the warnings."""
+    values, shape, complaints = _run(job, states, selection, execution, time)
+    return values.reshape(shape + values.shape[1:]), complaints
+
+
+def _complain(complaints: Complaints) -> None:
+    for category, text in complaints.items():
+        warn(text, category)
 
 
 def unwrapped(values: NDArray[Any]) -> Any:
@@ -60,18 +69,33 @@ def unwrapped(values: NDArray[Any]) -> Any:
 
 def _run(
     job: Job, states: Any, selection: Selection, execution: Execution, time: float | None
-) -> tuple[NDArray[Any], reading.Shape, str | None]:
+) -> tuple[NDArray[Any], reading.Shape, Complaints]:
     reader = Reader(states, selection, job.chunk, time)
     feed = _Feed(job, execution)
     chunks = iter(reader)
     total = reading.count(states) if execution.shows_progress else 0
     if total is not None:
-        feed.drain(chunks, -(-total // job.chunk))
+        feed.drain(_tasks(job, chunks), total if job.related else -(-total // job.chunk))
     else:
         while batch := list(islice(chunks, _CHUNKS_PER_BAR)):
-            feed.drain(iter(batch), len(batch))
+            feed.drain(_tasks(job, iter(batch)), sum(_steps(job, raw) for raw, _ in batch))
             del batch
-    return feed.values(), reader.shape, feed.complaint()
+    return feed.values(), reader.shape, feed.complaints()
+
+
+def _tasks(job: Job, chunks: Iterator[tuple[Raw, list[Place]]]) -> Chunks:
+    for raw, places in chunks:
+        for start, stop in runs(raw.matrices) if job.related else [(0, len(raw.matrices))]:
+            yield raw.part(start, stop), partial(_name, places, start)
+
+
+def _name(places: list[Place], start: int, position: int) -> str:
+    return name_in(places, start + position)
+
+
+def _steps(job: Job, raw: Raw) -> int:
+    """How far a task moves a progress bar. Runs differ in length, so their states count."""
+    return len(raw.matrices) if job.related else 1
 
 
 class _Feed:
@@ -83,7 +107,7 @@ class _Feed:
 
     def __init__(self, job: Job, execution: Execution) -> None:
         self._job, self._execution = job, execution
-        self._places: dict[int, list[Place]] = {}
+        self._pending: dict[int, tuple[Callable[[int], str], int]] = {}
         self._outcomes: dict[int, Outcome] = {}
         self._numbered = self._issued = 0
         self._failed = False
@@ -100,7 +124,7 @@ class _Feed:
                 self._issued = 0
                 self._execution.map(process, self, self._job, self._collect)
         except BrokenExecutor as error:
-            name = name_in(self._places[min(self._places)], 0) if self._places else "A state"
+            name = self._pending[min(self._pending)][0](0) if self._pending else "A state"
             raise RuntimeError(
                 f"{name}, or one soon after it, was being evaluated when a worker died. "
                 "Check the memory limit, or use the serial map to see the cause."
@@ -111,7 +135,7 @@ class _Feed:
             if outcome.values is None and outcome.finding:
                 kind = RuntimeError if outcome.cause else ValueError
                 raise kind(outcome.finding.text) from outcome.cause
-        if self._places:  # QuTiP's maps drop the task of a worker that was interrupted
+        if self._pending:  # QuTiP's maps drop the task of a worker that was interrupted
             raise KeyboardInterrupt
 
     def __len__(self) -> int:
@@ -121,35 +145,45 @@ class _Feed:
         if self._ahead is None:
             raise IndexError(index)
         number = self._numbered
-        raw, self._places[number] = self._ahead
+        raw, name = self._ahead
+        self._pending[number] = name, _steps(self._job, raw)
         self._numbered, self._issued = number + 1, self._issued + 1
         self._ahead = None if self._failed else next(self._chunks, None)
         return number, raw
 
     def _collect(self, outcome: Outcome) -> None:
-        places = self._places.pop(outcome.number)
-        if finding := outcome.finding:
-            text = f"{name_in(places, finding.position)} {finding.text}"
-            outcome = outcome._replace(finding=finding._replace(text=text))
-        self._outcomes[outcome.number] = outcome
+        name, steps = self._pending.pop(outcome.number)
+
+        def named(found: Finding | None) -> Finding | None:
+            return found and found._replace(text=f"{name(found.position)} {found.text}")
+
+        self._outcomes[outcome.number] = outcome._replace(
+            finding=named(outcome.finding), missed=named(outcome.missed)
+        )
         self._failed |= outcome.values is None
-        self._bar.update()
+        for _ in range(steps):
+            self._bar.update()
 
     def values(self) -> NDArray[Any]:
         """All values in the order of the input."""
         parts = [o.values for _, o in sorted(self._outcomes.items()) if o.values is not None]
         return np.concatenate(parts) if parts else np.empty((0, *self._job.shape))
 
-    def complaint(self) -> str | None:
-        """What there is to say about repairs."""
-        findings: list[Finding] = [
-            o.finding for _, o in sorted(self._outcomes.items()) if o.finding
-        ]
-        if not (first := merge(findings)):
-            return None
-        others = f" In all, {first.affected} states are unphysical." if first.affected > 1 else ""
-        return (
-            f"{first.text}.{others} The result is about the repaired state: the Hermitian part, "
-            "without its negative eigenvalues, normalised. To avoid this, normalise the input, "
-            "tighten the solver's tolerances, or use more trajectories."
-        )
+    def complaints(self) -> Complaints:
+        """What there is to say about repairs, and about a tolerance that was missed."""
+        outcomes = [outcome for _, outcome in sorted(self._outcomes.items())]
+        found: Complaints = {}
+        if first := merge([o.finding for o in outcomes if o.finding]):
+            others = f" In all, {first.affected} states are unphysical." * (first.affected > 1)
+            found[UnphysicalStateWarning] = (
+                f"{first.text}.{others} The result is about the repaired state: the Hermitian "
+                "part, without its negative eigenvalues, normalised. To avoid this, normalise the "
+                "input, tighten the solver's tolerances, or use more trajectories."
+            )
+        if first := merge([o.missed for o in outcomes if o.missed]):
+            others = f" In all, {first.affected} states miss it." * (first.affected > 1)
+            found[ToleranceWarning] = (
+                f"{first.text}.{others} The bounds still hold. Pass a larger tolerance, or see "
+                "each width with tau3_bounds."
+            )
+        return found

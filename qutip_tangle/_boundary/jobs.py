@@ -3,7 +3,10 @@
 import math
 from functools import partial
 
-from .._measures import evidence, lower, upper
+from .._measures import evidence, lower, norm_limit, upper
+from .._measures.enclosure import measures as roof
+from .._measures.enclosure.track import Follower
+from .._measures.states import Measure
 from . import keywords
 from .worker import Job
 
@@ -12,41 +15,71 @@ _DECOMPOSITIONS = 6
 _CERTIFICATES = 20
 
 
-def lower_job(method: str, criterion: str, uncertainty: float) -> Job:
-    """The job of ``tau3_lower_bound``."""
+def lower_job(
+    method: str,
+    criterion: str,
+    tolerance: float | None,
+    uncertainty: float,
+    follower: Follower | None = None,
+) -> Job:
+    """The job of ``tau3_lower_bound``; with a ``follower``, that of ``tau3_e_op``."""
     keywords.method_and_criterion(method, criterion, keywords.LOWER_METHODS)
+    tolerance = keywords.tolerance(tolerance, method)
     uncertainty = keywords.number("uncertainty", uncertainty, 0, 1)
+    if method == "roof":
+        measure = partial(roof.lower_bound, tolerance=tolerance, follower=follower)
+        return Job(measure, uncertainty, related=True)
     if method == "sos":
         keywords.require("scs", "sos", "The method 'sos'")
         return Job(evidence.sos_bound, uncertainty, chunk=1)
     return Job(partial(lower.lower_bound, method=method, criterion=criterion), uncertainty)
 
 
-def certificate_job(method: str, criterion: str, uncertainty: float, max_norm: float | None) -> Job:
+def certificate_job(
+    method: str, criterion: str, tolerance: float | None, uncertainty: float, max_norm: float | None
+) -> Job:
     """The job of ``certify``."""
-    job = lower_job(method, criterion, uncertainty)
-    if max_norm is not None:
-        max_norm = keywords.number("max_norm", max_norm, 1e-6, math.inf)
-    limit = None if max_norm == math.inf else max_norm
-    measure = partial(evidence.evidence, method=method, criterion=criterion, max_norm=limit)
-    return job._replace(measure=measure, chunk=min(job.chunk, _CERTIFICATES))
+    job = lower_job(method, criterion, tolerance, uncertainty)
+    tolerance = keywords.tolerance(tolerance, method)
+    measure: Measure = partial(roof.evidence, tolerance=tolerance)
+    if method != "roof":
+        measure = partial(evidence.evidence, method=method, criterion=criterion)
+        job = job._replace(chunk=min(job.chunk, _CERTIFICATES))
+    limit = math.inf if max_norm is None else keywords.number("max_norm", max_norm, 1e-6, math.inf)
+    if limit < math.inf:
+        measure = partial(
+            norm_limit.limited, measure=measure, method=method, tolerance=tolerance, max_norm=limit
+        )
+    return job._replace(measure=measure)
 
 
-def upper_job(method: str, seed: int) -> Job:
+def upper_job(method: str, tolerance: float | None, seed: int) -> Job:
     """The job of ``tau3_upper_bound``."""
     keywords.choice("method", method, keywords.UPPER_METHODS)
-    job = Job(partial(upper.upper_bound, method=method, seed=keywords.integer("seed", seed, 0)))
+    tolerance, seed = keywords.tolerance(tolerance, method), keywords.integer("seed", seed, 0)
+    if method == "roof":
+        return Job(partial(roof.upper_bound, tolerance=tolerance, seed=seed), related=True)
+    job = Job(partial(upper.upper_bound, method=method, seed=seed))
     return job._replace(chunk=_DECOMPOSITIONS) if method == "decomposition" else job
 
 
-def decomposition_job(seed: int) -> Job:
+def decomposition_job(method: str, tolerance: float | None, seed: int) -> Job:
     """The job of ``decompose``."""
-    measure = partial(upper.members, seed=keywords.integer("seed", seed, 0))
-    return Job(measure, chunk=_DECOMPOSITIONS, shape=(0, 8))
+    keywords.choice("method", method, keywords.DECOMPOSITION_METHODS)
+    tolerance, seed = keywords.tolerance(tolerance, method), keywords.integer("seed", seed, 0)
+    if method == "roof":
+        measure = partial(roof.members, tolerance=tolerance, seed=seed)
+        return Job(measure, shape=(0, 8), related=True)
+    return Job(partial(upper.members, seed=seed), chunk=_DECOMPOSITIONS, shape=(0, 8))
 
 
-def bounds_job(method: str, criterion: str, uncertainty: float, seed: int) -> Job:
+def bounds_job(
+    method: str, criterion: str, tolerance: float | None, uncertainty: float, seed: int
+) -> Job:
     """The job of ``tau3_bounds``."""
-    job, seed = lower_job(method, criterion, uncertainty), keywords.integer("seed", seed, 0)
+    job = lower_job(method, criterion, tolerance, uncertainty)._replace(shape=(2,))
+    tolerance, seed = keywords.tolerance(tolerance, method), keywords.integer("seed", seed, 0)
+    if method == "roof":
+        return job._replace(measure=partial(roof.both_bounds, tolerance=tolerance, seed=seed))
     measure = partial(upper.both_bounds, lower_bound=job.measure, seed=seed)
-    return job._replace(measure=measure, chunk=min(job.chunk, _DECOMPOSITIONS), shape=(2,))
+    return job._replace(measure=measure, chunk=min(job.chunk, _DECOMPOSITIONS))

@@ -1,5 +1,7 @@
 """Checks of keyword arguments."""
 
+import math
+import reprlib
 from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
@@ -10,12 +12,14 @@ import numpy as np
 
 Criterion = Literal["tangle", "fidelity", "distance"]
 TangentMethod = Literal["twirl", "normal_form", "filter"]
-LowerMethod = Literal[TangentMethod, "sos"]
-UpperMethod = Literal["decomposition", "geometric", "fidelity"]
+LowerMethod = Literal[TangentMethod, "sos", "roof"]
+DecompositionMethod = Literal["decomposition", "roof"]
+UpperMethod = Literal["decomposition", "geometric", "fidelity", "roof"]
 
 CRITERIA = get_args(Criterion)
 TANGENT_METHODS = get_args(TangentMethod)
 LOWER_METHODS = get_args(LowerMethod)
+DECOMPOSITION_METHODS = get_args(DecompositionMethod)
 UPPER_METHODS = get_args(UpperMethod)
 
 
@@ -23,7 +27,7 @@ def choice(name: str, value: object, allowed: Collection[str]) -> None:
     """Refuse anything but one of the allowed strings."""
     if not isinstance(value, str) or value not in allowed:
         listed = ", ".join(map(repr, allowed))
-        raise ValueError(f"{name} must be one of {listed}, but is {value!r}.")
+        raise ValueError(f"{name} must be one of {listed}, but is {reprlib.repr(value)}.")
 
 
 def method_and_criterion(method: str, criterion: str, methods: Collection[str]) -> None:
@@ -35,6 +39,18 @@ def method_and_criterion(method: str, criterion: str, methods: Collection[str]) 
             f"criterion={criterion!r} has no effect with method={method!r}. "
             "Pass method='normal_form', or leave the criterion out."
         )
+
+
+def tolerance(value: object, method: str) -> float:
+    """The width of the bracket that "roof" aims for. The other methods have no such aim."""
+    if value is None:
+        return 1e-3
+    if method != "roof":
+        raise ValueError(
+            f"tolerance has no effect with method={method!r}. "
+            "Pass method='roof', or leave the tolerance out."
+        )
+    return number("tolerance", value, 1e-5, math.inf)
 
 
 def is_integer(value: object) -> bool:
@@ -53,7 +69,9 @@ def is_within(value: Any, low: float, high: float) -> bool:
 def integer(name: str, value: Any, least: int) -> int:
     """An integer of at least ``least``."""
     if not is_integer(value) or value < least:
-        raise ValueError(f"{name} must be an integer of at least {least}, but is {value!r}.")
+        raise ValueError(
+            f"{name} must be an integer of at least {least}, but is {reprlib.repr(value)}."
+        )
     return int(value)
 
 
@@ -61,7 +79,7 @@ def number(name: str, value: Any, low: float, high: float) -> float:
     """A real number from ``low`` to ``high``."""
     if not is_within(value, low, high):
         raise ValueError(
-            f"{name} must be a real number from {low:g} to {high:g}, but is {value!r}."
+            f"{name} must be a real number from {low:g} to {high:g}, but is {reprlib.repr(value)}."
         )
     return float(value)
 

@@ -36,6 +36,23 @@ class TrajectoryWarning(UserWarning):
     __module__ = "qutip_tangle"
 
 
+class ToleranceWarning(UserWarning):
+    """The method "roof" left a bracket wider than ``tolerance``. Both bounds still hold.
+
+    Examples
+    --------
+    Make it an error where a wider bracket is of no use:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", qutip_tangle.ToleranceWarning)
+    ...     qutip_tangle.tau3_bounds(qutip.w_state(3), method="roof")
+    Bounds(lower=0.0, upper=0.0)
+    """
+
+    __module__ = "qutip_tangle"
+
+
 def callers(frame: FrameType | None = None) -> Iterator[FrameType]:
     """The frames of a call stack, innermost first, from ``frame`` or the one that iterates."""
     frame = frame or sys._getframe(1)

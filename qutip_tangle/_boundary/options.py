@@ -1,5 +1,6 @@
 """``options=``: QuTiP's maps and progress bars, under the keys that ``mcsolve`` uses."""
 
+import reprlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -72,5 +73,5 @@ class Execution:
 
 def _mapping(name: str, value: Any) -> Mapping[str, Any]:
     if value is not None and not isinstance(value, Mapping):
-        raise TypeError(f"{name} must be a dict, but is {value!r}.")
+        raise TypeError(f"{name} must be a dict, but is {reprlib.repr(value)}.")
     return value or {}

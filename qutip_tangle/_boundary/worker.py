@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._measures.states import Finding, Measure, RefusedError
+from .._measures.states import Finding, Measure, Measured, RefusedError
 from .repair import Raw, repair
 
 # States per kernel call. Fewer pay more for Python, and the temporaries of more leave the cache.
@@ -23,6 +23,8 @@ class Job(NamedTuple):
     """States per task of a map, and per step of a progress bar."""
     shape: tuple[int, ...] = ()
     """The shape of one state's value, for an input of no states."""
+    related: bool = False
+    """Whether the measure gains from neighbours. A task is then one run of similar states."""
 
 
 class Outcome(NamedTuple):
@@ -32,22 +34,27 @@ class Outcome(NamedTuple):
     values: NDArray[Any] | None
     finding: Finding | None
     cause: Exception | None = None
+    missed: Finding | None = None
 
 
 def process(task: tuple[int, Raw], job: Job) -> Outcome:
     """Repair and measure a chunk. Errors are returned, since only the caller knows the names."""
     number, raw = task
-    values, repaired = [], []
-    for start in range(0, len(raw.matrices), BLOCK):
-        block = raw.part(start, start + BLOCK)
+    size = len(raw.matrices) if job.related else BLOCK
+    values = []
+    repaired: list[Finding] = []
+    missed: list[Finding] = []
+    for start in range(0, len(raw.matrices), size):
+        block = raw.part(start, start + size)
         try:
             measured, finding = _measure(block, job)
         except Exception as error:
             return _blame(number, start, block, job, error)
-        values.append(measured)
-        if finding:
-            repaired.append(finding._replace(position=start + finding.position))
-    return Outcome(number, np.concatenate(values), merge(repaired))
+        values.append(measured.values)
+        for findings, found in ((repaired, finding), (missed, measured.missed)):
+            if found:
+                findings.append(found._replace(position=start + found.position))
+    return Outcome(number, np.concatenate(values), merge(repaired), missed=merge(missed))
 
 
 def merge(findings: list[Finding]) -> Finding | None:
@@ -57,9 +64,9 @@ def merge(findings: list[Finding]) -> Finding | None:
     return findings[0]._replace(affected=sum(finding.affected for finding in findings))
 
 
-def _measure(raw: Raw, job: Job) -> tuple[NDArray[Any], Finding | None]:
+def _measure(raw: Raw, job: Job) -> tuple[Measured, Finding | None]:
     states, finding = repair(raw, job.uncertainty, scaled=job.scaled)
-    return job.measure(states), finding
+    return Measured.of(job.measure(states)), finding
 
 
 def _blame(number: int, start: int, block: Raw, job: Job, error: Exception) -> Outcome:
@@ -68,7 +75,7 @@ def _blame(number: int, start: int, block: Raw, job: Job, error: Exception) -> O
         finding = error.args[0]
         return Outcome(number, None, finding._replace(position=start + finding.position))
     culprit = 0
-    for position in range(len(block.matrices)):
+    for position in range(0 if job.related else len(block.matrices)):  # alone they might pass
         try:
             _measure(block.part(position, position + 1), job)
         except Exception:

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .rational import Matrix, float_below, fractions, root_above
+from .roof import RoofProof, roof_witness
+from .squares import SumOfSquares, proved_witness
 
 
 class Proved(NamedTuple):
@@ -42,6 +44,17 @@ def tangent_plane(v: float) -> Matrix:
     plane[range(8), range(8)] = [1 - per_d, *[1 - per_b] * 6, 1 - per_d]
     plane[0, 7] = plane[7, 0] = per_d
     return Matrix(plane, zero)
+
+
+def checked_plane(v: float | None, sos: SumOfSquares | None, roof: RoofProof | None) -> Matrix:
+    """The witness of the one proof that is given. Raises ValueError unless that holds."""
+    if sos is None and roof is None and v is not None:
+        return tangent_plane(v)
+    if v is None and roof is None and sos is not None:
+        return proved_witness(sos)
+    if v is None and sos is None and roof is not None:
+        return roof_witness(roof)
+    raise ValueError("there must be exactly one proof")
 
 
 def prove(

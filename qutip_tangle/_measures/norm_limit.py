@@ -1,20 +1,89 @@
-"""``max_norm``: a witness of any kind is scaled down to the limit, and the limit is proved."""
+"""``max_norm``: a witness of any kind is fitted to the limit, and the limit is proved."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from .._exact.rational import Matrix
-from .._exact.witness import Proved, prove
+from .._exact.witness import Proved, checked_plane, prove, tangent_plane
 from .._kernels import filters as local
-from .._kernels.arrays import Stack, resolved
+from .._kernels.arrays import Stack, density, resolved
+from .._kernels.filtering import bounded
 from .._kernels.filtering.bounded import norms
-
-# A state's factor, radius and trace radius, as ``prove`` takes them.
-About = tuple[Stack, float, float]
+from .consistency import at_most
+from .enclosure.limited import limited_witnesses
+from .evidence import Evidence, evidence
+from .lower import widened
+from .states import About, Measure, Measured, States
 
 # Room for the proof of positivity, and for the rounding in a norm that the user computes.
 _SPARE = 1e-9
+
+
+def limited(
+    states: States, measure: Measure, method: str, tolerance: float, max_norm: float
+) -> Measured:
+    """The ``Evidence`` that ``measure`` gives, with the best witnesses found within the limit."""
+    result = Measured.of(measure(states))
+    for k, free in enumerate(result.values):
+        if not is_within(free.proved.witness, max_norm):
+            found: list[Evidence] = []
+            for each in _candidates(states.one(k), free, method, tolerance, max_norm):
+                found.append(each)
+                if _value(each) >= _value(free) - tolerance * min(_value(free), 0.1):
+                    break
+            result.values[k] = max(found, key=_value)
+    return result
+
+
+def _candidates(
+    state: States, free: Evidence, method: str, tolerance: float, max_norm: float
+) -> Iterator[Evidence]:
+    """Evidence within the limit, the cheapest first."""
+    factor, _ = widened(state)
+    tangent = free if free.v is not None else evidence(state, "filter", "tangle")[0]
+    yield _limited_tangent(tangent, factor, max_norm, keep_filters=method == "twirl")
+    if method in ("twirl", "normal_form"):  # the paper's methods keep to its witnesses
+        return
+    if free.v is None:
+        plane = checked_plane(None, free.sos, free.roof)
+        filters = bounded.best_frame(density(factor)[0], plane.rounded(), free.filters, max_norm)
+        yield _scaled(free._replace(filters=filters), plane, factor, max_norm)
+    for witness, filters in limited_witnesses(factor, max_norm, tolerance):
+        found = free._replace(filters=filters, v=None, sos=None, roof=witness.proof)
+        yield _scaled(found, witness.exact, factor, max_norm)
+
+
+def _value(found: Evidence) -> float:
+    return found.proved.value
+
+
+def _limited_tangent(
+    free: Evidence, factor: Stack, max_norm: float, *, keep_filters: bool = False
+) -> Evidence:
+    """The best tangent witness found within the limit, for the widened state (1, 8, 8)."""
+    assert free.v is not None
+    filters, v = free.filters, free.v
+    if _value(free) > 0:
+        filters, v = bounded.best_tangent(factor, filters, v, max_norm, keep_filters=keep_filters)
+    return _scaled(free._replace(filters=filters, v=v), tangent_plane(v), factor, max_norm)
+
+
+def _scaled(found: Evidence, plane: Matrix, factor: Stack, max_norm: float) -> Evidence:
+    """``found`` with its proof redone for ``plane``: within the limit, and no higher than before.
+
+    So a limit never raises a method's value, which would make the value depend on it erratically.
+    """
+    ceiling = _value(found)
+    reached = np.vdot(density(factor), local.pull_back(plane.rounded(), found.filters)).real
+    needed = ceiling + 8 * found.radius + found.trace_radius
+    share = needed / reached if ceiling > 0 and reached > needed else 1.0
+    proved, filters = proved_within(plane, found.filters, found.about, max_norm, share)
+    # Floats chose the share, and they lose digits in proportion to the norm.
+    rounding = 1e-12 * max(float(norms(proved.witness)), 1) if ceiling else np.inf
+    value = at_most(proved.value, ceiling, "The value under max_norm", rounding)
+    return found._replace(proved=proved._replace(value=float(value)), filters=filters)
 
 
 def is_within(witness: Stack, max_norm: float | None) -> bool:

@@ -23,8 +23,15 @@ class States(NamedTuple):
     trace_radius: Reals
     """...and this near in trace."""
 
+    def about(self, index: int) -> "About":
+        return self.factor[index], float(self.radius[index]), float(self.trace_radius[index])
 
-Measure = Callable[[States], NDArray[Any]]
+    def one(self, index: int) -> "States":
+        return States._make(field[index : index + 1] for field in self)
+
+
+# A state's factor, radius and trace radius, as the exact check takes them.
+About = tuple[Stack, float, float]
 
 
 class Finding(NamedTuple):
@@ -33,6 +40,20 @@ class Finding(NamedTuple):
     position: int
     text: str
     affected: int = 1
+
+
+class Measured(NamedTuple):
+    """Values, and the first state for which they are less precise than was asked."""
+
+    values: NDArray[Any]
+    missed: Finding | None = None
+
+    @classmethod
+    def of(cls, result: "NDArray[Any] | Measured") -> "Measured":
+        return result if isinstance(result, Measured) else cls(result)
+
+
+Measure = Callable[[States], NDArray[Any] | Measured]
 
 
 class RefusedError(Exception):

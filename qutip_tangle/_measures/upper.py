@@ -7,7 +7,7 @@ from .._kernels.arrays import RESOLUTION, Reals, Stack, squared_norms
 from .._kernels.decomposition import paper_estimates
 from .._kernels.decomposition.search import best_members
 from .consistency import at_least, at_most
-from .states import Measure, States
+from .states import Measure, Measured, States
 
 
 def members(states: States, seed: int) -> Stack:
@@ -29,14 +29,20 @@ def upper_bound(states: States, method: str, seed: int) -> Reals:
 
 def both_bounds(states: States, lower_bound: Measure, seed: int) -> Reals:
     """Rows (lower, upper), which both hold for every admitted state."""
-    lower, upper = lower_bound(states), upper_bound(states, "decomposition", seed)
-    # Where the two meet, members whose tangle counts as 0 can leave the upper one just below.
-    upper = at_least(upper, lower, "The upper bound, whose limit is the lower one,", 2 * RESOLUTION)
-    return np.column_stack([lower, _loosened(states, upper) if states.radius.any() else upper])
+    lower = Measured.of(lower_bound(states)).values
+    upper = above_lower(upper_bound(states, "decomposition", seed), lower)
+    return np.column_stack([lower, loosened(states, upper)])
 
 
-def _loosened(states: States, upper: Reals) -> Reals:
+def above_lower(upper: Reals, lower: Reals | float) -> Reals:
+    """Where the two meet, members whose tangle counts as 0 can leave the upper one just below."""
+    return at_least(upper, lower, "The upper bound, whose limit is the lower one,", 2 * RESOLUTION)
+
+
+def loosened(states: States, upper: Reals) -> Reals:
     """The better of two ways to carry an upper bound over to nearby states; see docs/proofs.md."""
+    if not states.radius.any():
+        return upper
     distance = np.sqrt(8 * states.radius)
     by_continuity = upper + 2 * (1 + distance) ** 1.5 * np.sqrt(distance)
     lowest = squared_norms(states.factor[..., 0])

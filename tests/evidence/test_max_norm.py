@@ -21,9 +21,9 @@ def recorded(witness, hamiltonian, state, end, **options):
 
 
 # A tangent plane charges |001> and |110> with a product of at least 9, so with the second at 20
-# it reaches 0.6 - 0.4 * 9/20. A sum of squares is not bound by that.
+# it reaches 0.6 - 0.4 * 9/20. The other witnesses are not bound by that.
 @pytest.mark.parametrize(
-    ("method", "least"), [("filter", 0.4199), ("normal_form", 0.4199), ("sos", 0.5)]
+    ("method", "least"), [("filter", 0.5), ("normal_form", 0.4199), ("roof", 0.5), ("sos", 0.5)]
 )
 def test_a_limited_witness_does_not_multiply_the_solvers_error(method, least):
     certificate = qtt.certify(GHZ_001, method=method, max_norm=20)

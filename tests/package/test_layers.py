@@ -37,7 +37,7 @@ def layer_of(module):
     folders = [
         parts[n - 1] for n in (1, 2) if parts[n - 1 :] and ROOT.joinpath(*parts[:n]).is_dir()
     ]
-    return folders[-1] if folders else "top"
+    return folders[-1 if "_kernels" in folders else 0] if folders else "top"
 
 
 def imported_by(source, package):

@@ -9,7 +9,7 @@ from qutip_tangle import _upper_bounds
 from qutip_tangle._kernels import pure
 from qutip_tangle._kernels.decomposition import paper_estimates
 from qutip_tangle._kernels.filtering import tangent
-from qutip_tangle._measures import evidence
+from qutip_tangle._measures import norm_limit
 from qutip_tangle._measures.consistency import at_least, at_most
 
 NOISY = ph.white_noise(0.9)
@@ -65,8 +65,8 @@ def test_a_fault_is_not_clamped_away(fault, monkeypatch):
 
 
 def test_a_witness_that_was_not_scaled_to_its_ceiling_is_noticed(monkeypatch):
-    original = evidence.proved_within
-    monkeypatch.setattr(evidence, "proved_within", lambda *arguments: original(*arguments[:4]))
+    original = norm_limit.proved_within
+    monkeypatch.setattr(norm_limit, "proved_within", lambda *arguments: original(*arguments[:4]))
     with pytest.raises(RuntimeError, match="more than rounding"):
         qtt.certify(ph.ghz_w(0.8), method="normal_form", max_norm=3)
 
