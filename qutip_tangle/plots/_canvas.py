@@ -1,8 +1,9 @@
-"""Figures, axes and colours for the plots. matplotlib is imported on first use."""
+"""Figures, axes, colours and numbers for the plots. matplotlib is imported on first use."""
 
 from types import ModuleType
 from typing import Any
 
+from .._boundary import output
 from .._boundary.keywords import require
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
@@ -18,10 +19,12 @@ def pyplot() -> ModuleType:
     return require("matplotlib.pyplot", "graphics", "Plotting")
 
 
-def axes(fig: Any, ax: Any, *, three_dimensional: bool = False) -> tuple[Any, Any]:
+def axes(
+    fig: Any, ax: Any, *, size: tuple[float, float] = (5.5, 3.8), three_dimensional: bool = False
+) -> tuple[Any, Any]:
     """The given figure and axes, with whichever is missing made anew."""
     if ax is None:
-        fig = pyplot().figure(figsize=(5.5, 3.8), layout="constrained") if fig is None else fig
+        fig = pyplot().figure(figsize=size, layout="constrained") if fig is None else fig
         return fig, fig.add_subplot(projection="3d" if three_dimensional else None)
     if three_dimensional != (ax.name == "3d"):
         wanted = "projection='3d'" if three_dimensional else ""
@@ -32,3 +35,14 @@ def axes(fig: Any, ax: Any, *, three_dimensional: bool = False) -> tuple[Any, An
 def next_colour(ax: Any) -> str:
     """A colour for one more curve."""
     return _CYCLE[len(ax.lines) % len(_CYCLE)]
+
+
+def tint(colour: str, share: float) -> tuple[float, ...]:
+    """A colour mixed into white. Unlike transparency, it hides what is behind, and EPS has it."""
+    return tuple(1 - share * (1 - part / 255) for part in bytes.fromhex(colour[1:]))
+
+
+def number(bound: float, digits: int = 3, *, up: bool = False) -> str:
+    """A bound for use between dollar signs, rounded so that it stays one."""
+    mantissa, _, exponent = output.rounded(bound, digits, up=up).partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa

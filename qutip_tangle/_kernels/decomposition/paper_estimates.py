@@ -24,6 +24,8 @@ class Line(NamedTuple):
     anchor_tangle: Reals
     border_tangle: Reals
     """An upper bound."""
+    distance: Reals
+    """From the anchor to rho, in the Hilbert-Schmidt norm."""
 
     def bound(self) -> Reals:
         """By convexity, the tangle of rho is at most this."""
@@ -66,4 +68,5 @@ def _line(rho: Stack, anchor: Stack, anchor_tangle: Reals) -> Line:
     border = vectors * np.sqrt(np.maximum(values, 0))[:, None]
     border /= np.sqrt(np.maximum(traces(border), _FLOOR))[:, None, None]
     average = tangle(border.swapaxes(1, 2)).sum(axis=1)
-    return Line(weight, anchor_tangle, np.minimum(average, normal_form_filters(border)[1]))
+    border_tangle = np.minimum(average, normal_form_filters(border)[1])
+    return Line(weight, anchor_tangle, border_tangle, np.linalg.norm(rho - anchor, axis=(1, 2)))

@@ -1,0 +1,105 @@
+"""The tangle against time."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.arrays import RESOLUTION, Reals
+from .._lower_bounds import tau3_lower_bound
+from .._upper_bounds import tau3_bounds
+from . import _canvas as canvas
+from . import _series as series
+
+if TYPE_CHECKING:
+    from .. import _plot_types as t
+
+# On an axis from 0 to 1, the curve's own line covers a band of this width.
+_HIDDEN = 5e-3
+
+
+def plot_tau3(
+    result: Any,
+    *,
+    times: ArrayLike | None = None,
+    upper: bool | ArrayLike = False,
+    label: str | None = None,
+    color: Any = None,
+    linestyle: Any = "-",
+    fig: Any = None,
+    ax: Any = None,
+    **keywords: "t.Unpack[t.BoundsKeywords]",
+) -> tuple[Any, Any]:
+    """The lower bound against time, with an optional band up to the upper bound.
+
+    With ``method="roof", upper=True`` the band is too thin to see, and the curve is the tangle
+    itself. The legend then gives the band's largest width, rounded up.
+
+    Parameters
+    ----------
+    result : solver result, states, array of values, or Bounds
+        A result of many trajectories stands for its average states, and the legend says so. A flat
+        sequence of real numbers is taken as values already computed, and so is
+        :class:`~qutip_tangle.Bounds`, which brings its band.
+    times : array_like, optional
+        By default the result's times, or else the step numbers.
+    upper : bool or array_like
+        True computes the band; with any method but "roof", that takes a fraction of a second for
+        each state. An array gives its upper edge. One state gets a bar.
+    label : str, optional
+        The curve's entry in the legend, in place of all that it would say.
+    color, linestyle : optional
+        As in matplotlib. By default each further curve gets another colour.
+    fig, ax : matplotlib Figure and Axes, optional
+        Where to draw.
+    **keywords
+        Such as ``method``, ``tolerance``, ``qubits`` and ``levels``: for
+        :func:`~qutip_tangle.tau3_lower_bound`, or with ``upper=True`` for
+        :func:`~qutip_tangle.tau3_bounds`.
+
+    Returns
+    -------
+    fig, ax
+
+    Warns
+    -----
+    UserWarning
+        If eight values are also a normalised ket, and no other argument tells which is meant.
+
+    Examples
+    --------
+    >>> fig, ax = plots.plot_tau3([1.0, 0.5, 0.2], times=[0, 1, 2], upper=[1.0, 0.6, 0.3])
+    >>> ax.get_xlabel()
+    'Time'
+    """
+    canvas.pyplot()  # fail before the work
+    upper = bool(upper) if isinstance(upper, np.bool_) else upper
+    compute = partial(tau3_bounds if upper is True else tau3_lower_bound, **keywords)
+    times, lower, edge = series.read(result, times, upper, compute, list(keywords))
+
+    fig, ax = canvas.axes(fig, ax)
+    steps = np.arange(len(lower)) if times is None else times
+    colour = canvas.next_colour(ax) if color is None else color
+    name = f'Lower bound ("{keywords["method"]}")' if "method" in keywords else "Lower bound"
+    band: str | None = f"{label}: up to the upper bound" if label else "Up to the upper bound"
+    if (width := _hidden_width(lower, edge)) is not None:
+        name, band = rf"$\tau_3$, enclosed to within ${canvas.number(width, 1, up=True)}$", None
+    name = label or f"{name}\n{series.sampling_of(result)}".strip()
+    marker = "o" if len(lower) == 1 else None
+    ax.plot(steps, lower, color=colour, linestyle=linestyle, marker=marker, label=name)
+    if edge is not None:
+        draw = partial(ax.vlines, lw=8) if len(lower) == 1 else partial(ax.fill_between, lw=0)
+        draw(steps, lower, edge, color=colour, alpha=0.3, label=band)
+    if times is None:
+        ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.set(xlabel="Step" if times is None else "Time", ylabel=canvas.TANGLE, ylim=(-0.02, 1.02))
+    ax.legend(frameon=False)
+    return fig, ax
+
+
+def _hidden_width(lower: Reals, edge: Reals | None) -> float | None:
+    """The largest width of a band that is nowhere wide enough to see."""
+    if edge is None or not len(edge) or not np.all((lower <= edge) & (edge <= lower + _HIDDEN)):
+        return None
+    return max(float(np.max(edge - lower)), RESOLUTION)  # no bound is finer than that

@@ -1,0 +1,122 @@
+"""The tangle against time, read back from the artists."""
+
+import artists as art
+import numpy as np
+import physics as ph
+import pytest
+from pytest import approx
+
+import qutip_tangle as qtt
+from qutip_tangle import plots
+
+
+def test_the_tangle_is_drawn_against_the_results_times():
+    _, ax = plots.plot_tau3(art.dephasing(), method="twirl")
+    assert ax.lines[0].get_xdata() == approx(art.TIMES)
+    assert ax.lines[0].get_ydata() == approx(
+        np.exp(-2 * art.TIMES) * abs(np.cos(2 * art.TIMES)), abs=1e-4
+    )
+    assert not ax.collections
+
+
+def test_the_band_reaches_the_upper_bound():
+    states, exact = [ph.ghz_w(0.9), ph.ghz_w(0.8)], ph.ghz_w_tangle(0.9)
+    bounds = qtt.tau3_bounds(states)
+    for data, upper in [(states, True), (bounds, False), (bounds.lower, bounds.upper)]:
+        _, ax = plots.plot_tau3(data, upper=upper)
+        assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == approx(exact)
+
+
+def test_curves_differ_in_colour_unless_styled():
+    _, ax = plots.plot_tau3([1.0, 0.5])
+    plots.plot_tau3([1.0, 0.4], ax=ax)
+    plots.plot_tau3([1.0, 0.3], ax=ax, color="k", linestyle="--")
+    assert ax.lines[0].get_color() != ax.lines[1].get_color()
+    assert (ax.lines[2].get_color(), ax.lines[2].get_linestyle()) == ("k", "--")
+
+
+def test_eight_numbers_are_values_and_not_a_ket():
+    values = np.linspace(1, 0, 8)
+    assert plots.plot_tau3(values)[1].lines[0].get_ydata() == approx(values)
+
+
+def test_the_curve_has_the_librarys_values_for_repaired_states():
+    states = [rho for rho, _ in art.STATES.values()]
+    with pytest.warns(qtt.UnphysicalStateWarning):
+        _, ax = plots.plot_tau3([2 * rho for rho in states])
+    assert ax.lines[0].get_ydata() == approx(qtt.tau3_lower_bound(states), abs=1e-9)
+
+
+@pytest.mark.parametrize("tolerance", [None, 4e-3])
+def test_the_enclosed_curve_is_the_tangle_to_within_the_printed_width(tolerance):
+    weights = [0.9, 0.89, 0.88]
+    states = [ph.ghz_w(p) for p in weights]
+    _, ax = plots.plot_tau3(states, method="roof", upper=True, tolerance=tolerance)
+    (width,) = art.printed(ax, "enclosed to within $#$")
+    missing = [ph.ghz_w_tangle(p) for p in weights] - ax.lines[0].get_ydata()
+    assert 0 <= missing.min() <= missing.max() <= width <= (tolerance or 1e-3)
+    assert "upper bound" not in art.legend_text(ax)
+
+
+def test_the_tolerance_reaches_the_bound():
+    with pytest.raises(ValueError, match="tolerance must be"):
+        plots.plot_tau3(ph.GHZ, method="roof", upper=True, tolerance=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("upper", "widths"),
+    [([0.5, 0.2021], [3e-3]), ([0.5, 0.2], [1e-7]), ([0.5, 0.22], []), ([0.5, 0.1], [])],
+)
+def test_only_a_band_that_is_thin_everywhere_is_called_an_enclosure(upper, widths):
+    _, ax = plots.plot_tau3([0.5, 0.2], upper=upper)
+    assert list(art.printed(ax, "enclosed to within $#$")) == widths
+
+
+def test_a_lower_bound_alone_is_not_called_the_tangle():
+    assert art.legend_text(plots.plot_tau3(ph.GHZ, method="roof")[1]) == '\nLower bound ("roof")'
+
+
+def test_a_labelled_curve_has_an_entry_for_its_band():
+    _, ax = plots.plot_tau3([0.5, 0.2], upper=[0.6, 0.3], label="Mine")
+    assert art.legend_text(ax) == "\nMine\nMine: up to the upper bound"
+
+
+def test_one_state_gets_a_bar_that_can_be_seen():
+    rho = ph.ghz_w(0.9)
+    bar = art.labelled(plots.plot_tau3(rho, upper=True)[1], "Up to the upper bound")
+    assert bar.get_segments()[0][:, 1] == approx([qtt.tau3_lower_bound(rho), ph.ghz_w_tangle(0.9)])
+    assert bar.get_linewidth()[0] > 1
+
+
+def test_a_curve_from_trajectories_says_that_it_is_about_their_average():
+    result = art.sampled()
+    _, ax = plots.plot_tau3(result)
+    assert "average state of 5 trajectories" in art.legend_text(ax)
+    assert ax.lines[0].get_ydata() == approx(qtt.tau3_lower_bound(result.average_states))
+    assert "average" not in art.legend_text(plots.plot_tau3(art.dephasing())[1])
+
+
+@pytest.mark.parametrize("form", [np.array, list])
+def test_eight_values_that_are_also_a_ket_get_a_warning(form):
+    with pytest.warns(UserWarning, match="also a normalised ket") as caught:
+        _, ax = plots.plot_tau3(form(ph.GHZ_KET))
+    assert caught[0].filename == __file__
+    assert ax.lines[0].get_ydata() == approx(ph.GHZ_KET)
+    for keywords in ({"times": range(8)}, {"upper": np.ones(8)}):
+        assert len(plots.plot_tau3(form(ph.GHZ_KET), **keywords)[1].lines[0].get_ydata()) == 8
+
+
+@pytest.mark.parametrize(
+    ("ket", "keywords"),
+    [
+        (ph.GHZ_KET[:, None], {}),
+        (ph.GHZ_KET + 0j, {}),
+        (ph.GHZ_KET * [1, 1, 1, 1, 1, 1, 1, -1], {}),
+        (ph.GHZ_KET, {"upper": True}),
+        (ph.GHZ_KET, {"times": [2.0]}),
+        (ph.GHZ_KET, {"method": "twirl"}),
+        (np.kron(ph.GHZ_KET, [1, 0]), {"qubits": (0, 1, 2)}),
+    ],
+)
+def test_numbers_that_cannot_be_values_are_a_ket(ket, keywords):
+    assert plots.plot_tau3(ket, **keywords)[1].lines[0].get_ydata() == approx([1])
