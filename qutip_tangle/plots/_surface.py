@@ -58,13 +58,20 @@ def plot_tau3_surface(
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.pane.set_visible(False)
     ax.set_box_aspect((4, 4, 3.8 if witnesses else 3), zoom=0.95)
-    above = {
-        "loc": "lower center",
-        "bbox_to_anchor": (0.5, 0.88 if witnesses else 0.93),
-        "ncols": 2,
-    }
-    ax.legend(frameon=False, fontsize="small", **above)
+    _add_legend(ax, height=0.88 if witnesses else 0.93)
     return fig, ax
+
+
+def _add_legend(ax: Any, height: float) -> None:
+    """Above the box. matplotlib 3.6 fails on the entry of a 3D polygon, so a patch stands in."""
+    from matplotlib.patches import Patch
+
+    handles, names = ax.get_legend_handles_labels()
+    for k, handle in enumerate(handles):
+        if handle in ax.collections:
+            handles[k] = Patch(fc=handle.get_facecolor()[0], ec="black", lw=0.5)
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, height), "ncols": 2}
+    ax.legend(handles, names, frameon=False, fontsize="small", **above)
 
 
 def _draw_whole(ax: Any) -> None:
