@@ -12,7 +12,10 @@ from . import stiefel
 
 def nearest_mixing(factor: Stack, kets: Stack) -> Stack:
     """The mixing (n, r, m) whose members are nearest to the columns of ``kets`` (n, 8, m)."""
-    left, _, right = np.linalg.svd(dagger(factor) @ kets, full_matrices=False)
+    overlaps = dagger(factor) @ kets
+    if (missing := overlaps.shape[1] - overlaps.shape[2]) > 0:
+        overlaps = np.pad(overlaps, [(0, 0), (0, 0), (0, missing)])
+    left, _, right = np.linalg.svd(overlaps, full_matrices=False)
     return left @ right
 
 

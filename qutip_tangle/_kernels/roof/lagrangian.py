@@ -9,7 +9,8 @@ from functools import cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotrs
+from scipy.linalg.lapack import dpotrf, dpotrs, dtrtrs
+from scipy.optimize import nnls
 
 from .. import filters as local
 from ..arrays import Reals, Stack, dagger, squared_norms
@@ -19,6 +20,12 @@ from . import touching
 from .hermitian import flattened, real_hessian, unflattened
 
 _TRIES = 8
+
+# Newton steps between two solves for the weights.
+_REWEIGH = 3
+
+# The share of its weight that a member keeps at least, since it may be needed again.
+_KEPT = 0.1
 
 
 class Members(NamedTuple):
@@ -71,9 +78,14 @@ class Lagrangian:
         It stops early once the gradient is below ``slope``.
         """
         point = self._evaluate(members)
-        for _ in range(steps):
+        for step in range(steps):
+            if not step % _REWEIGH:
+                point = self._reweighed(point)
             model = _Model(point, self._whiten, self._colour)
-            if np.abs(model.gradient).max() < slope:
+            # A light member has a small gradient, however much it would gain by growing.
+            gains = ((point.white.conj() @ model.witness) * point.white).real.sum(axis=1)[1:]
+            growing = gains > slope * squared_norms(point.white[1:]) / 10
+            if np.abs(model.gradient).max() < slope and not growing.any():
                 break
             for _ in range(_TRIES):
                 trial, promise = self._attempt(point, model, damping)
@@ -92,6 +104,23 @@ class Lagrangian:
         response = self._multiplier(residual)
         tangle = 2 * abs(hyperdeterminant(members.tangled)) ** 0.5
         return _Point(members, white, residual, response, float(tangle + response.value))
+
+    def _reweighed(self, point: _Point) -> _Point:
+        """With the best weights for the members as they stand, by non-negative least squares.
+
+        Newton steps would take long to let one member displace another, or to merge twins.
+        """
+        tangled, null, frames = point.members
+        sizes = squared_norms(point.white) + 1e-100
+        columns = flattened(point.white[:, :, None] * point.white.conj()[:, None]) / sizes[:, None]
+        slopes = -columns @ point.response.witness
+        slopes[0] += 2 * abs(hyperdeterminant(tangled)) ** 0.5 / sizes[0]
+        columns = np.dot(columns, point.response.root)
+        root, _ = dpotrf(columns @ columns.T + 1e-8 * np.eye(len(sizes)))
+        target = root @ ((1 - _KEPT) * sizes) - dtrtrs(root, slopes, trans=1)[0]
+        scales = np.sqrt(_KEPT + nnls(root, target, maxiter=20 * len(sizes))[0] / sizes)
+        trial = self._evaluate(Members(scales[0] * tangled, scales[1:, None] * null, frames))
+        return trial if trial.value < point.value else point
 
     def _attempt(self, point: _Point, model: "_Model", damping: float) -> tuple[_Point, float]:
         """One damped step, and the gain that it promised.
@@ -128,7 +157,7 @@ class _Model:
 
     def __init__(self, point: _Point, whiten: Stack, colour: Stack) -> None:
         self._members, self._colour = point.members, colour
-        witness = unflattened(point.response.witness)
+        self.witness = witness = unflattened(point.response.witness)
         null_curvatures, null_moves = self._null_members(point.white[1:], witness, whiten)
 
         tangle, row, bend = touching.expansion(point.members.tangled)

@@ -17,15 +17,15 @@ from .lagrangian import Lagrangian, Members, Multiplier
 from .starts import Guess
 from .violations import worst_frames
 
-_STIFFNESS = 0.3
-_STEPS = 10
-_SLOPE = 0.1
-_FASTEST_FALL = 6
-_MOST_NEW = 16
+# How firmly a round holds the witness to that of the round before.
+_LOOSEST, _FIRST_STIFFNESS, _STIFFEST = 0.3, 1.0, 30.0
 
-FIRST_FLOOR = 1e-2
-_LEAST_FLOOR = 1e-9
-_FEWEST_MEMBERS, MOST_MEMBERS = 8, 64
+_STEPS = 12
+_SLOPE = 0.3
+_MOST_NEW = 24
+MOST_MEMBERS = 88
+
+FIRST_FLOOR, _LEAST_FLOOR, _FASTEST_FALL = 1e-2, 1e-9, 6
 
 # Det = 0 attracts the tangled member. Below this tangle for its weight, it is taken to be lost.
 _LOST = 0.03
@@ -57,6 +57,7 @@ class Search:
         self._rho, self._rng, self._choice = density(factor), rng, choice
         self._values, self._vectors = np.linalg.eigh(self._rho)
         self.members, self.witness = guess
+        self._stiffness = _FIRST_STIFFNESS
         self.floor, self._damping, self._ket = floor, 1e-2, self.members.tangled
 
     def value(self, operator: Stack) -> float:
@@ -68,7 +69,7 @@ class Search:
         roots = np.sqrt(np.maximum(self._values, 0) + self.floor)
         self._whiten, self._colour = dagger(self._vectors / roots), self._vectors * roots
         centre = flattened(dagger(self._colour) @ self.witness @ self._colour)
-        multiplier = self._choice(centre, _STIFFNESS, self._colour)
+        multiplier = self._choice(centre, self._stiffness, self._colour)
         self.members, white, self._damping = Lagrangian(
             self._rho, self._whiten, multiplier
         ).minimise(self.members, self._damping, _STEPS, _SLOPE * precision)
@@ -78,6 +79,15 @@ class Search:
         """Make up for a witness that is ``lag`` times as far below the tangle as it should be."""
         # At low rank the loss falls like floor^(2/3), and the witness needs a few rounds to follow.
         self.floor = max(self.floor / np.clip(lag**1.5, 1, _FASTEST_FALL), _LEAST_FLOOR)
+
+    def adapt(self, lag: float, loss: float, allowed: float) -> None:
+        """Hold the witness back while violations cost it most, and let it go where it lags.
+
+        ``lag`` is how far it lies below the tangle, and ``loss`` what ``examine`` took off.
+        """
+        factor = 3 if loss > 3 * lag else 1 / 3 if lag > loss else 1
+        self._stiffness = float(np.clip(self._stiffness * factor, _LOOSEST, _STIFFEST))
+        self.lower_floor(lag / max(allowed, loss / 5))
 
     def examine(self) -> touching.Candidate:
         """The witness, lowered until no violation is known. Those that it had become members."""
@@ -103,7 +113,7 @@ class Search:
         tangled, null, old = self.members
         white = null @ self._whiten.T
         weights = squared_norms(white)
-        count = np.clip(np.count_nonzero(weights > 1e-7), _FEWEST_MEMBERS, MOST_MEMBERS - _MOST_NEW)
+        count = np.clip(np.count_nonzero(weights > 1e-7), 8, MOST_MEMBERS - _MOST_NEW)
         kept = np.argsort(-weights)[:count]
 
         bases = np.linalg.qr(self._whiten @ framing.subspaces(frames))[0]
@@ -114,6 +124,6 @@ class Search:
         known = np.abs(kets.conj() @ white[kept].T) ** 2 > 0.9995 * weights[kept]
         excess[(known & (framing.overlaps(frames, old[kept]) > 0.999)).any(axis=1)] = 0
         new = np.argsort(-excess)[: min(np.count_nonzero(excess > 0), _MOST_NEW)]
-        sizes = np.sqrt(np.maximum(_STIFFNESS * excess[new] / 2, 1e-5))
+        sizes = np.sqrt(np.maximum(self._stiffness * excess[new] / 2, 1e-5))
         null = np.vstack([null[kept], sizes[:, None] * kets[new] @ self._colour.T])
         self.members = Members(tangled, null, np.concatenate([old[kept], frames[new]]))

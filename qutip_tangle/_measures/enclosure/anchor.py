@@ -67,17 +67,15 @@ class Anchor:
             with may_fail():
                 if self._is_open():
                     stage()
-            if not self._is_open() or self._is_found():
-                break
-        self._prove()
-        if self._is_open():  # at least do as well as the method "decomposition"
-            with may_fail():
-                self._offer_many_starts()
+            if self._is_found():
+                self._prove(1)
+            if not self._is_open():
+                return
+        self._prove(len(self._candidates))
 
     def members(self) -> Stack:
         """The best decomposition so far (m, 8), in the frame."""
-        kets = self._brackets.members[self._index] @ self._product.T / np.sqrt(self.framed.trace)
-        return kets
+        return self._brackets.members[self._index] @ self._product.T / np.sqrt(self.framed.trace)
 
     def _is_open(self) -> bool:
         return bool(self._brackets.width(self._index) > self._goal.enough)
@@ -89,11 +87,11 @@ class Anchor:
         """Whether a candidate is near enough to the upper bound to be proved."""
         return any(self._gap(value) < share * self._goal.aim for value, _, _ in self._candidates)
 
-    def _offer(self, mixing: Stack, free: int, steps: int) -> float:
+    def _offer(self, mixing: Stack, free: int, steps: int) -> None:
         """Offer a mixing (1, 8, m), once all but its first ``free`` members are null."""
         mask = (np.arange(mixing.shape[2]) < free)[None]
         mixing = nulling.nulled(self.framed.factor[None], mixing, mask, steps)
-        return float(self._brackets.offer_mixing(self._which, mixing)[0])
+        self._brackets.offer_mixing(self._which, mixing)
 
     def _try_quickly(self) -> None:
         """The decompositions of a state whose twirl loses nothing, and of one without tangle."""
@@ -145,25 +143,28 @@ class Anchor:
             if self._is_found(_SEARCH) or gaps[-1] > 0.8 * gaps[-1 - _PATIENCE]:
                 return
             lag = abs(self._gap(trace * search.value(search.witness)))
-            search.lower_floor(lag / (_LAG * aim))
+            search.adapt(lag, self._gap(value) - lag, _LAG * aim)
 
-    def _prove(self) -> None:
+    def _prove(self, most: int) -> None:
         """Prove the best candidate that can be proved. Earlier ones are smaller, and easier."""
-        brackets, least_gap = self._brackets, -np.inf
-        for value, cost, found in sorted(self._candidates, key=lambda each: -each[0]):
-            gap, width = self._gap(value), float(brackets.width(self._index))
+        self._candidates.sort(key=lambda each: each[0])
+        least_gap = -np.inf
+        for _ in range(most):
+            value, cost, found = self._candidates.pop()
+            gap, width = self._gap(value), float(self._brackets.width(self._index))
             if not self._is_open() or not gap < max(0.8 * width, self._goal.enough):
                 return
-            if gap < least_gap:
-                continue
-            least_gap = 2.5 * max(gap, self._goal.aim / 2)
-            budget = max(0.98 * self._goal.aim - gap, gap / 10)
-            with may_fail():
-                for witness, filters, _ in proving.witnesses(found, cost, budget, width - gap):
-                    brackets.offer_witness(
-                        self._which, witness, (filters @ self.framed.filters)[None]
-                    )
-                    if brackets.width(self._index) <= max(
-                        self._goal.enough, 1.5 * gap * (gap > self._goal.enough)
-                    ):
-                        break
+            if gap > least_gap:
+                least_gap = 2.5 * max(gap, self._goal.aim / 2)
+                with may_fail():
+                    self._prove_candidate(found, cost, gap, width)
+
+    def _prove_candidate(self, found: Candidate, cost: float, gap: float, width: float) -> None:
+        enough = self._goal.enough if gap < self._goal.enough else 1.5 * gap
+        budget = max(0.98 * self._goal.aim - gap, gap / 10)
+        for witness, filters, _ in proving.witnesses(found, cost, budget, width - gap):
+            self._brackets.offer_witness(
+                self._which, witness, (filters @ self.framed.filters)[None]
+            )
+            if self._brackets.width(self._index) <= enough:
+                return

@@ -56,14 +56,13 @@ class Brackets:
             self.witnesses[index] = witness
         return better
 
-    def offer_mixing(self, which: Indices, mixing: Stack) -> Reals:
-        """Keep the decompositions factor @ mixing where they are better, and give their values."""
+    def offer_mixing(self, which: Indices, mixing: Stack) -> None:
+        """Keep the decompositions factor @ mixing where they are better."""
         defects = np.abs(mixing @ dagger(mixing) - np.eye(8)).max(axis=(1, 2))
         members = (self.factor[which] @ mixing).swapaxes(1, 2)
         values = np.where(defects < _ORTHONORMAL, tangle(members).sum(axis=1), np.inf)
         for k in np.flatnonzero(values < self.upper[which]):
             self.upper[which[k]], self.members[which[k]] = values[k], members[k].copy()
-        return values
 
     def offer_members(self, index: int, members: Stack) -> None:
         """As ``offer_mixing``, for one state's members (m, 8)."""
