@@ -14,8 +14,9 @@ from scipy import sparse
 
 from .._kernels.arrays import Stack
 from . import foreign
+from .datasets import is_one_array
 from .repair import Raw
-from .shapes import DEEPEST, is_numbers, stacked
+from .shapes import MOST_AXES, is_numbers, stacked
 from .subsystems import WHOLE, Origin, Selection, UnreadableError
 
 Shape = tuple[int, ...]
@@ -23,7 +24,7 @@ _Walk = Generator[tuple[Raw, list["Place"]], None, Shape]
 
 _ACCEPTED = "Pass a Qobj, an array, a solver's result, or a list or generator of these."
 _TOO_DEEP = (
-    f"is nested more than {DEEPEST} levels deep, or holds itself. Pass the states in a flat list."
+    f"is nested more than {MOST_AXES} levels deep, or holds itself. Pass the states in a flat list."
 )
 
 
@@ -74,7 +75,7 @@ def _count(states: Any, above: tuple[int, ...]) -> int | None:
     if is_result(states):
         return len(states.times)
     above = _entered(states, above)
-    if foreign.is_array(states) and not isinstance(states, np.ndarray):
+    if is_one_array(states):
         states = np.asarray(states)
     if not isinstance(states, list | tuple | np.ndarray):
         return None if isinstance(states, Iterable) else 1
@@ -89,7 +90,7 @@ def _count(states: Any, above: tuple[int, ...]) -> int | None:
 
 def _entered(container: object, above: tuple[int, ...]) -> tuple[int, ...]:
     """The identities of the containers around the items of this one."""
-    if id(container) in above or len(above) > DEEPEST:
+    if id(container) in above or len(above) > MOST_AXES:
         raise UnreadableError(_TOO_DEEP)
     return (*above, id(container))
 
@@ -142,8 +143,10 @@ class Reader:
             if max(item.shape[-2:]) > 8:
                 return (yield from self._walk_array(item, place))
             item = item.toarray()
-        if foreign.is_array(item):
-            item = np.asarray(item) if isinstance(item, np.ndarray) else foreign.as_array(item)
+        if isinstance(item, np.ndarray):
+            item = np.asarray(item)
+        elif is_one_array(item):
+            item = foreign.as_array(item)
         if isinstance(item, np.ndarray | list | tuple) and is_numbers(item):
             return (yield from self._walk_array(_numeric_array(item, place), place))
         if isinstance(item, np.ndarray) and not item.size:
@@ -215,7 +218,7 @@ def is_endless(items: object) -> bool:
 
 
 def _within_depth(shape: Shape, place: Place) -> Shape:
-    if len(place.path) + len(shape) > DEEPEST:
+    if len(place.path) + len(shape) > MOST_AXES:
         raise UnreadableError(_TOO_DEEP)
     return shape
 

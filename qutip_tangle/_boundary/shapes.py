@@ -10,7 +10,8 @@ from .subsystems import UnreadableError
 
 Shape = tuple[int, ...]
 
-# The most axes that NumPy 1 gives an array, and that NumPy 2 iterates over.
+# The most axes that an array can have: under the installed NumPy, and under every NumPy.
+MOST_AXES = 32 if np.__version__.startswith("1.") else 64
 DEEPEST = 32
 
 _SHAPES = "an array must have shape (8,), (..., 8, 1), (..., 8, 8), (2, 2, 2) or (2,) * 6"
@@ -24,7 +25,7 @@ def is_numbers(items: np.ndarray | Sequence[Any]) -> bool:
         )
     lengths: list[int] = []
     first: Any = items
-    while isinstance(first, list | tuple) and first and len(lengths) < DEEPEST:
+    while isinstance(first, list | tuple) and first and len(lengths) < MOST_AXES:
         lengths.append(len(first))
         first = first[0]
     is_tensor = len(lengths) in (3, 6) and set(lengths) == {2}

@@ -24,6 +24,7 @@ from qutip_tangle._boundary.reading import count
 RNG = np.random.default_rng(0)
 KET, RHO = ph.random_ket(RNG), ph.noisy_ghz(RNG)
 BITS = [f"{index:03b}" for index in range(8)]
+AXES = 64 if np.lib.NumpyVersion(np.__version__) >= "2.0.0" else 32
 SHUFFLE = [3, 0, 7, 1, 6, 2, 5, 4]
 
 
@@ -37,6 +38,20 @@ class Wrapped:
         return self._array
 
 
+class Dataset(Wrapped):
+    """As h5py's, which yields NumPy's arrays."""
+
+    def __iter__(self):
+        return iter(self._array)
+
+
+class Sliced(Wrapped):
+    """As JAX's arrays, which yield their own kind down to no axes."""
+
+    def __iter__(self):
+        return map(Sliced, self._array)
+
+
 def seen(state, **keywords):
     return qtt.certify(state, method="twirl", **keywords).state.full()
 
@@ -45,6 +60,10 @@ FORMS = {
     "Statevector": (Statevector(KET), KET),
     "DensityMatrix": (DensityMatrix(RHO), RHO),
     "__array__": (Wrapped(RHO), RHO),
+    "dataset of a matrix": (Dataset(RHO), RHO),
+    "dataset of a ket": (Dataset(KET), KET),
+    "dataset of a column": (Dataset(KET[:, None]), KET),
+    "sliced": (Sliced(RHO), RHO),
     "DataFrame": (pd.DataFrame(RHO), RHO),
     "shuffled Series": (pd.Series(KET, BITS).iloc[SHUFFLE], KET),
     "shuffled rows": (pd.DataFrame(RHO, BITS, BITS).iloc[SHUFFLE], RHO),
@@ -63,6 +82,17 @@ def test_each_form_gives_exactly_the_result_of_the_plain_array(form):
     assert tau3_lower_bound(state) == tau3_lower_bound(plain) > 0
     assert np.array_equal(tau3_lower_bound([state] * 2), tau3_lower_bound([plain] * 2))
     assert count([state] * 2) == 2
+
+
+@pytest.mark.parametrize("length", [0, 1, 3, 8])
+def test_what_yields_states_is_a_run_of_them_though_it_has_an_array(length):
+    angles = np.linspace(0.1, 0.7, length)
+    kets = np.outer(np.cos(angles), ph.BASIS[0]) + np.outer(np.sin(angles), ph.BASIS[7])
+    mixed = [ph.qobj(ket) if k % 2 else ph.projector(ket) for k, ket in enumerate(kets)]
+    runs = [Dataset(kets), Dataset(kets.tolist()), Dataset(kets[..., None]), Dataset(mixed)]
+    runs += [pd.Series(list(kets), range(length, 0, -1)), pd.Series(kets.tolist())]
+    for run in runs:
+        assert tau3_lower_bound(run) == approx(np.sin(2 * angles))
 
 
 def test_a_column_of_states_keeps_its_order():
@@ -222,16 +252,16 @@ def without_end():
     twice += [twice, twice]
     late.append(late)
     boxed[()] = late
-    deep = [nested(KET, 33), nested(ph.qobj(KET), 33), nested(KET, 65), nested([], 2000)]
-    return [twice, late, boxed, *deep, nested(RHO.reshape((1,) * 20 + (8, 8)), 20)]
+    deep = [nested(KET, AXES + 1), nested(ph.qobj(KET), AXES + 1), nested([], 2000)]
+    return [twice, late, boxed, *deep, nested(RHO.reshape((1,) * 20 + (8, 8)), AXES - 19)]
 
 
 @pytest.mark.parametrize("bar", [False, "text"])
 def test_nesting_has_a_limit(bar):
     for state in (KET, ph.qobj(KET)):
-        assert tau3_lower_bound(nested(state, 32), options={"progress_bar": bar}).ndim == 32
+        assert tau3_lower_bound(nested(state, AXES), options={"progress_bar": bar}).ndim == AXES
     for states in without_end():
-        with pytest.raises(ValueError, match="more than 32 levels deep, or holds itself"):
+        with pytest.raises(ValueError, match=f"more than {AXES} levels deep, or holds itself"):
             tau3_lower_bound(states, options={"progress_bar": bar})
 
 
