@@ -1,83 +1,55 @@
 """The public bounds on the tangle, from counts and from expectation values."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._boundary import keywords, output
+from .._boundary import keywords
 from .._kernels.arrays import Stack, resolved, with_white_noise
 from .._measures.consistency import at_most
-from . import _expectations, _fitting
-from ._confidence import best_tangent, checked, confidence_bound
-from ._counts import read_counts
+from . import _any_design, _expectations, _fitting
+from . import _tomography as tomography
+from ._confidence import Bet, ConfidenceBound, best_tangent, checked, confidence_bound
+from ._counts import Counts, read_counts
+from ._estimate import Estimate, printed
+from ._expectations import Expectations, read_expectations
 from ._labels import Order, read_orders
-from ._routes import Scheme
-
-
-@dataclass(frozen=True, repr=False)
-class Estimate:
-    """What counts say about the tangle, from :func:`tau3_from_counts`.
-
-    Attributes
-    ----------
-    value : float
-        The lower bound of the estimated state. It is a biased estimate, and **no bound**.
-    lower : float
-        A lower bound on the tangle, except with a probability of at most ``1 - confidence``.
-        It is never above ``value``.
-    confidence : float
-    route : str
-        The scheme that was used; see :func:`settings`.
-    shots : int
-        The shots in all settings together.
-
-    Examples
-    --------
-    >>> counts = experiment.simulate_counts(qutip.w_state(3), "ghz4", 100, seed=1)
-    >>> experiment.tau3_from_counts(counts)
-    Estimate(lower=0 at 95% confidence, value=0 (an estimate, no bound), route='ghz4')
-    """
-
-    __module__ = "qutip_tangle.experiment"  # what a pickle names
-
-    value: float
-    lower: float
-    confidence: float
-    route: Scheme
-    shots: int
-
-    def __repr__(self) -> str:
-        return (
-            f"Estimate(lower={output.rounded(self.lower, 4)} "
-            f"at {100 * self.confidence:.10g}% confidence, "
-            f"value={self.value:.4g} (an estimate, no bound), route={self.route!r})"
-        )
+from ._routes import Method
 
 
 def tau3_from_counts(
     counts: Any,
     *,
+    method: Method = "filter",
     confidence: float = 0.95,
     bit_order: Order = "big",
     label_order: Order | None = None,
     seed: int = 0,
     permuted: bool = False,
+    qubits: Sequence[int] | None = None,
+    readout: Any = None,
+    readout_uncertainty: float = 0.0,
 ) -> Estimate:
     """A lower confidence bound on the tangle, and a plug-in estimate, from counts.
 
     The bound holds for any number of shots, with no Gaussian approximation. It assumes independent
     shots of one state, numbers of shots fixed beforehand, and that the measurements are what their
-    labels say. The best route that the settings allow is used.
+    labels and ``readout`` say. Any settings will do, and those that can show nothing give 0.
 
     Parameters
     ----------
-    counts : dict or DataFrame
+    counts : dict, list of pairs or DataFrame
         ``{"XXY": {"010": 17, ...}, ...}``, or a DataFrame with the settings on either axis.
         Outcomes are bit strings, tuples of bits or integers, and may be left out where they are
         zero. A setting may also hold a Series, eight counts in a row, or one string or row of bits
         for each shot. Labels may be in lower case, and settings may have different numbers of
-        shots.
+        shots. A setting is a string of letters, or a tuple with a letter or a Bloch vector for
+        each qubit; see :func:`equator`. The bit of a letter I is ignored.
+    method : {"filter", "roof"}
+        "filter" takes the best named scheme that the settings hold, and otherwise does what "roof"
+        always does: it searches all witnesses that the settings measure, and proves the best.
+        Choose it before you look.
     confidence : float
         The least probability, between 0 and 1, that ``lower`` is not above the tangle.
     bit_order : {"big", "little"}
@@ -90,6 +62,17 @@ def tau3_from_counts(
         before you look: the best of several seeds is no bound.
     permuted : bool
         States that the qubits were permuted at random for every shot, as "pit3" and "pit5" need.
+    qubits : sequence of three int, optional
+        The positions to keep of wider labels and outcomes, counted from the first qubit. The
+        others are summed over. A label of three axes for wider outcomes is that of these qubits,
+        in this order.
+    readout : array_like or dict, optional
+        For each qubit the pair (chance to read 1 for 0, chance to read 0 for 1), from the first
+        qubit on whatever ``bit_order`` is; or one pair for all. With ``qubits``, pass a dict by
+        position, a pair for every position, or three pairs in the order of ``qubits``. With
+        ``permuted``, a pair belongs to a place in the outcomes. The counts must be raw.
+    readout_uncertainty : float
+        The bound holds for all rates within this distance of those given, or of 0 if none are.
 
     Returns
     -------
@@ -98,7 +81,7 @@ def tau3_from_counts(
     Raises
     ------
     ValueError
-        If settings are missing, or the counts are negative or not whole.
+        If the counts are empty, negative or not whole, or ``readout`` leaves no information.
 
     Warns
     -----
@@ -112,40 +95,70 @@ def tau3_from_counts(
     >>> estimate = experiment.tau3_from_counts(counts)
     >>> estimate.route, 0.5 < estimate.lower < 0.6715
     ('ghz4', True)
+    >>> errors = [(0.01, 0.03), (0.02, 0.05), (0.01, 0.04)]
+    >>> counts = experiment.simulate_counts(rho, ["ZZZ", "XXX"], 10**5, readout=errors, seed=1)
+    >>> estimate = experiment.tau3_from_counts(counts, readout=errors)
+    >>> estimate.route, 0.55 < estimate.lower < 0.5904
+    ('roof', True)
     """
     confidence = keywords.number("confidence", confidence, 0, 1)
     if confidence in (0, 1):
         raise ValueError(f"confidence must lie strictly between 0 and 1, but is {confidence!r}.")
     seed = keywords.integer("seed", seed, 0)
-    data = read_counts(counts, read_orders(bit_order, label_order), permuted)
-    route = data.design.best_route()
-    fit = _fitting.fitted(data, route.part)
-    value = _plug_in(fit, route.part)
-    bound = confidence_bound(data.rows, data.table, route.part, 1 - confidence, seed)
-    lower = 0.0 if bound is None else checked(bound, data.rows, fit)
-    # What is left above the estimate is sampling noise, and a lowered bound is still a bound.
-    lower = min(max(lower, 0.0), value)
-    return Estimate(value, lower, confidence, route.name, int(data.table.sum()))
+    orders = read_orders(bit_order, label_order, qubits)
+    with np.errstate(under="ignore"):
+        data = read_counts(counts, orders, permuted, readout, readout_uncertainty)
+        route = data.design.route_name(method)
+        value, lower, bound = _from_counts(data, route == "roof", 1 - confidence, seed)
+        scores, paulis = printed(data.design, bound.bet)
+    rates, uncertainty = data.design.readout
+    return Estimate(
+        value,
+        lower,
+        confidence,
+        route,
+        int(data.table.sum()),
+        method="roof" if method == "roof" else "filter",
+        readout=None if readout is None else tuple(map(tuple, rates.tolist())),
+        readout_uncertainty=uncertainty,
+        held_out=int(bound.held_out.sum()),
+        scores=scores,
+        paulis=paulis,
+    )
 
 
 def tau3_from_expectations(
-    values: Any, *, label_order: Order | None = None, permuted: bool = False
+    values: Any,
+    *,
+    method: Method = "filter",
+    label_order: Order | None = None,
+    permuted: bool = False,
+    qubits: Sequence[int] | None = None,
+    readout: Any = None,
+    readout_uncertainty: float = 0.0,
 ) -> float:
     """A lower bound on the tangle if the expectation values are exact, and else an estimate.
 
-    The best route that the values allow is used; :func:`best_route` names it. The bound pays for
+    Any observables will do; :func:`best_route` names the route that is taken. The bound pays for
     the rounding of the values to double precision, and for its own.
 
     Parameters
     ----------
-    values : dict or Series
+    values : dict, list of pairs or Series
         ``{"XXX": 0.9, "ZZI": 0.95, ...}``. Tomography needs all 63 Pauli observables. The schemes
         that twirl need ZZI, ZIZ and IZZ in place of the setting ZZZ. A value up to 0.15
-        beyond ±1, as error mitigation gives, is cut off there.
+        beyond ±1, as error mitigation gives, is cut off there. An observable may be a tuple of
+        letters and Bloch vectors.
+    method : {"filter", "roof"}
+        As for :func:`tau3_from_counts`.
     label_order : {"big", "little"}, optional
         With "little", as in Qiskit, the first qubit is the rightmost letter, not the leftmost.
     permuted : bool
         Whether each value is the average over all orders of its letters.
+    qubits : sequence of three int, optional
+        The positions to keep of wider labels. Those without I everywhere else are left out.
+    readout, readout_uncertainty
+        As for :func:`tau3_from_counts`, for raw values that no mitigation has touched.
 
     Returns
     -------
@@ -162,12 +175,50 @@ def tau3_from_expectations(
     >>> values |= dict.fromkeys(["XYY", "YXY", "YYX"], -0.9)
     >>> round(experiment.tau3_from_expectations(values), 6)
     0.671547
+    >>> mermin = {"XXX": 0.9, "XYY": -0.9, "YXY": -0.9, "YYX": -0.9}
+    >>> round(experiment.tau3_from_expectations(mermin), 3)
+    0.6
     """
-    data = _expectations.read_expectations(values, label_order, permuted)
-    part = data.design.best_route().part
-    fit, radius = _expectations.fitted(data, part)
+    orders = read_orders("big", label_order, qubits)
+    with np.errstate(under="ignore"):
+        data = read_expectations(values, orders, permuted, readout, readout_uncertainty)
+        return _from_expectations(data, data.design.route_name(method) == "roof")
+
+
+def _from_counts(
+    data: Counts, is_roof: bool, alpha: float, seed: int
+) -> tuple[float, float, ConfidenceBound]:
+    """The estimate, the bound, and what that came from."""
+    part = data.design.scheme.part if data.design.scheme else None
+    fit = _fitting.fitted(data, part)
+    value = _plug_in(fit, part) if part else 0.0
+    if part and not is_roof:
+        bound = confidence_bound(data, part, alpha, seed)
+    else:
+        bound = _any_design.confidence_bound(data, part, alpha, seed)
+        fit = tomography.hedged_state(data.rows, data.table) if part else fit
+        value = max(value, _witnessed(bound.bet, data, fit))
+    # What is left above the estimate is sampling noise, and a lowered bound is still a bound.
+    return value, min(max(checked(bound, data.rows, fit), 0.0), value), bound
+
+
+def _from_expectations(data: Expectations, is_roof: bool) -> float:
+    scheme = data.design.scheme
+    if scheme is None or data.design.readout.uncertainty:
+        return _any_design.exact_bound(data, _expectations.closest(data), search=is_roof)
+    fit, radius = _expectations.fitted(data, scheme.part)
     # Near the W class, a change of 1e-14 in a state moves its tangle by 1e-4.
-    return _plug_in(with_white_noise(fit, np.array([radius])), part, 8 * radius)
+    value = _plug_in(with_white_noise(fit, np.array([radius])), scheme.part, 8 * radius)
+    if not is_roof:
+        return value
+    fit = _expectations.closest(data, report=False)
+    return max(value, _any_design.exact_bound(data, fit, search=True))
+
+
+def _witnessed(bet: Bet, data: Counts, fit: Stack) -> float:
+    """The bound that the bet's witness gives on the fitted state, at the given readout errors."""
+    value = bet.offset + bet.charge + (bet.scores * tomography.chances(data.rows, fit)).sum()
+    return float(at_most(resolved(value), 1, "The bound of the fitted state"))
 
 
 def _plug_in(factor: Stack, part: str, excess: float = 0.0) -> float:

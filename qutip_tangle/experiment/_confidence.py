@@ -20,37 +20,44 @@ from .._kernels.filtering import tangent
 from .._kernels.twirl import tangent_witness
 from .._measures.consistency import at_most
 from . import _tomography as tomography
+from ._counts import Counts
+from ._routes import Design
+from ._witnesses import readout_charge
 
 # The share of shots that chooses the witness: sixteen parameters of filters, or v and a phase.
-_TRAINING = {"all": 0.3, "symmetric": 0.25, "complex": 0.1, "real": 0.1}
+# None stands for data that hold no scheme.
+_TRAINING = {"all": 0.3, "symmetric": 0.25, "complex": 0.1, "real": 0.1, None: 0.2}
 
-# A setting with fewer shots gives them all to the second part, which must not be empty.
+# A scheme's setting with fewer shots gives them all to the second part, which must not be empty.
 _FEW = 12
 
 # Noise to mix into the first part's estimate, in units of 1/sqrt(shots). It keeps the witness
 # from betting on outcomes that merely were not seen.
 _NOISE = np.array([0.5, 2.0, 8.0])
 
-_RATES = np.geomspace(1e-7, 0.95, 120)[:, None, None]
+_RATES = np.geomspace(1e-7, 0.95, 120)
 
 
-class _Bet(NamedTuple):
-    """All that the first part decides. tr(X rho) >= offset + the sum of the mean scores."""
+class Bet(NamedTuple):
+    """All that the first part decides: the tangle is at least offset + the sum of mean scores."""
 
     promise: float
     offset: float
     scores: Reals
     rate: float
-    filters: Stack
+    charge: float
+    """What the offset has paid for uncertain readout errors."""
+    filters: Stack | None = None
+    """Those of a scheme's tangent witness."""
 
 
 class ConfidenceBound(NamedTuple):
     """A value, possibly negative, and what it was computed from."""
 
     lower: float
-    bet: _Bet
-    frequencies: Reals
-    """Those of the second part."""
+    bet: Bet
+    held_out: Reals
+    """The counts of the second part."""
 
 
 def best_tangent(factor: Stack, part: str) -> tangent.TangentBound:
@@ -73,29 +80,52 @@ def estimate(rows: Reals, counts: Reals, part: str) -> Stack:
     return tomography.nearest_state(matrix)
 
 
-def split(counts: Reals, part: str, seed: int) -> tuple[Reals, Reals]:
+def split(counts: Reals, part: str | None, seed: int) -> tuple[Reals, Reals]:
     """The counts that choose the witness, and those that evaluate it."""
     # The split must be fresh for every experiment. From the seed alone it would be the same each
     # time, and an unlucky seed would push every bound the same way.
     whole = counts.astype(np.int64)
     rng = np.random.default_rng([seed, *whole.ravel().tolist()])
-    first = rng.binomial(whole, _TRAINING[part] * (whole.sum(axis=1, keepdims=True) >= _FEW))
+    is_shared = whole.sum(axis=1, keepdims=True) >= (_FEW if part else 0)
+    first = rng.binomial(whole, _TRAINING[part] * is_shared)
     return first.astype(float), counts - first
 
 
-def confidence_bound(
-    rows: Reals, counts: Reals, part: str, alpha: float, seed: int
-) -> ConfidenceBound | None:
-    """Above the tangle with probability at most ``alpha``; None if a setting has no shot left."""
-    first, second = split(counts, part, seed)
+def confidence_bound(data: Counts, part: str, alpha: float, seed: int) -> ConfidenceBound:
+    """Above the tangle with probability at most ``alpha``."""
+    first, second = split(data.table, part, seed)
     shots = second.sum(axis=1, keepdims=True)
-    if not shots.all():
-        return None
     # Given the sizes of the parts, the first is independent of the second's outcomes.
-    bet = _best_bet(rows, first + 0.125, shots, part, alpha)
-    winnings = (second * np.log1p(bet.rate * bet.scores / shots)).sum()
-    lower = float(bet.offset + (winnings + np.log(alpha)) / bet.rate)
-    return ConfidenceBound(lower, bet, second / shots)
+    bet = best_bet(data.design, first, shots, part, alpha) if shots.all() else no_bet(len(shots))
+    return settled(bet, second, alpha)
+
+
+def no_bet(settings: int) -> Bet:
+    """The witness 0."""
+    return Bet(-np.inf, 0.0, np.zeros((settings, 8)), 1.0, 0.0)
+
+
+def settled(bet: Bet, held_out: Reals, alpha: float) -> ConfidenceBound:
+    """The bound of a bet, whose scores must be 0 in any setting that has no shot left."""
+    shots = held_out.sum(axis=1, keepdims=True)
+    lower = _bounds(bet, np.array([bet.rate]), held_out, shots, alpha)[0]
+    return ConfidenceBound(float(lower), bet, held_out)
+
+
+def _bounds(bet: Bet, rates: Reals, counts: Reals, shots: Reals, alpha: float) -> Reals:
+    stakes = rates[:, None, None] * bet.scores / np.maximum(shots, 1)
+    return bet.offset + ((counts * np.log1p(stakes)).sum(axis=(1, 2)) + np.log(alpha)) / rates
+
+
+def rated(
+    design: Design, offset: float, scores: Reals, chances: Reals, shots: Reals, alpha: float
+) -> Bet:
+    """The best bet on scores that, with ``offset``, are a witness at the given readout errors."""
+    charge = readout_charge(design, scores.ravel())
+    bet = Bet(0.0, offset - charge, scores, 0.0, charge)
+    rates = _RATES / max(-(scores / np.maximum(shots, 1)).min(), 1e-12)
+    found = _bounds(bet, rates, shots * chances, shots, alpha)
+    return bet._replace(promise=found.max(), rate=rates[found.argmax()])
 
 
 def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
@@ -104,16 +134,21 @@ def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
     It is at most the offset plus the mean scores of the second part. With the chances of ``fit``
     for the frequencies, that sum would be at most the witness on ``fit``, and so its tangle.
     """
-    chances = 8 * rows @ tomography.row_of(density(fit)[0])
-    noise = (bound.bet.scores * (bound.frequencies - chances)).sum()
-    ceiling = tangent.evaluate(fit, bound.bet.filters[None]).value[0] + noise
-    return float(at_most(bound.lower, ceiling, "The confidence bound"))
+    bet, chances = bound.bet, tomography.chances(rows, fit)
+    frequencies = bound.held_out / np.maximum(bound.held_out.sum(axis=1, keepdims=True), 1)
+    noise = (bet.scores * (frequencies - chances)).sum()
+    if bet.filters is None:
+        ceiling = bet.offset + (bet.scores * chances).sum()
+    else:
+        ceiling = tangent.evaluate(fit, bet.filters[None]).value[0]
+    return float(at_most(bound.lower, ceiling + noise, "The confidence bound"))
 
 
-def _best_bet(rows: Reals, training: Reals, shots: Reals, part: str, alpha: float) -> _Bet:
-    """The witness and the rate that promise the highest bound, if the training counts are right."""
+def best_bet(design: Design, first: Reals, shots: Reals, part: str, alpha: float) -> Bet:
+    """The tangent witness and the rate that promise most, if the first part's counts are right."""
+    rows, training = design.rows.reshape(-1, 8, 64), first + 0.125
     chances = training / training.sum(axis=1, keepdims=True)
-    levels = _NOISE / np.sqrt(training.sum()) / 8
+    levels = _NOISE / np.sqrt(training.sum()) / 8 + _NOISE * design.readout.uncertainty / 8
     guesses = with_white_noise(estimate(rows, training, part).repeat(len(levels), axis=0), levels)
     _, filters, v = best_tangent(guesses, part)
     bets = []
@@ -125,13 +160,10 @@ def _best_bet(rows: Reals, training: Reals, shots: Reals, part: str, alpha: floa
         scores = _scores(row, rows, rows @ tomography.row_of(guess) / shots)
         scores -= (scores * chances).sum(axis=1, keepdims=True)
         # Whatever the scores fail to reproduce is charged in full, as is rounding.
-        rest = row - scores.ravel() @ rows.reshape(-1, 64)
+        rest = row - scores.ravel() @ design.rows
         offset = rest[0] - np.abs(rest[1:]).sum() - 1e-11 * np.abs(row).sum()
-        rates = _RATES / max(-(scores / shots).min(), 1e-12)
-        winnings = (shots * chances * np.log1p(rates * scores / shots)).sum(axis=(1, 2))
-        promises = offset + (winnings + np.log(alpha)) / rates.ravel()
-        rate = rates.ravel()[promises.argmax()]
-        bets.append(_Bet(promises.max(), offset, scores, rate, its_filters))
+        bet = rated(design, offset, scores, chances, shots, alpha)
+        bets.append(bet._replace(filters=its_filters))
     return max(bets, key=lambda bet: bet.promise)
 
 

@@ -7,9 +7,15 @@ from ._counts import Counts
 from ._plausibility import warn_unless_explained
 
 
-def fitted(counts: Counts, part: str) -> Stack:
-    """A factor of the best estimate of this part of the state. Warns if no state comes near."""
-    factor = estimate(counts.rows, counts.table, part)
+def fitted(counts: Counts, part: str | None) -> Stack:
+    """A factor of the best estimate of this part of the state, or else of any state that fits.
+
+    Warns if no state comes near.
+    """
+    if part is None:
+        factor = tomography.hedged_state(counts.rows, counts.table)
+    else:
+        factor = estimate(counts.rows, counts.table, part)
     if part == "all":
         factor = tomography.likeliest_state(counts.rows, counts.table, factor)
     warn_unless_explained(counts, factor)

@@ -1,23 +1,35 @@
-"""Read the labels of settings and observables, and the order in which they list the qubits."""
+"""Read the labels of settings and observables, and where they list the qubits."""
 
+import ast
+import re
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import islice
-from typing import Any, Literal, NamedTuple, get_args
+from numbers import Number
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
+
+import numpy as np
 
 from .._boundary import keywords
-from ._routes import AXES
+from .._boundary.subsystems import Selection
+from ._axes import AXES, Axis, Label, joined, normalised, rank, read_axis
 
 Order = Literal["big", "little"]
+
+_Listed = TypeVar("_Listed", str, Label)
+_Item = TypeVar("_Item")
 
 PHOTONS = (
     "For photon counts by projector, such as {'HHV': 123}, see 'Photon coincidences' in "
     "docs/experiments.md."
 )
 SHADOWS = "For arrays of bases and of bits, see 'Classical shadows' in docs/experiments.md."
+WIDER = "For a wider register, choose three of its positions with qubits=."
 
 # Far more than there are settings, even with repeats.
 _MOST_LABELS = 10**6
+_MOST_CHARACTERS = 10**5
 
 
 class Orders(NamedTuple):
@@ -25,53 +37,110 @@ class Orders(NamedTuple):
 
     bits: Order = "big"
     labels: Order = "big"
+    qubits: list[int] | None = None
+    """The positions to keep, counted from the first qubit."""
+
+    def kept(self, items: Sequence[_Item], name: str) -> list[_Item]:
+        """The chosen ones of some bits or axes, which start with the first qubit."""
+        qubits = self.qubits or [0, 1, 2]
+        if max(qubits) >= len(items):
+            raise ValueError(
+                f"{name} has {len(items)} positions, so qubits={qubits} is out of range. They "
+                "count from 0. Give outcomes as strings or rows of bits, or labels at full width."
+            )
+        return [items[qubit] for qubit in qubits]
 
 
-def read_orders(bit_order: Order, label_order: Order | None) -> Orders:
+def read_orders(bit_order: Order, label_order: Order | None, qubits: Any = None) -> Orders:
     """Labels follow the bits unless they have an order of their own."""
-    orders = Orders(bit_order, bit_order if label_order is None else label_order)
-    for name, order in zip(("bit_order", "label_order"), orders, strict=True):
-        keywords.choice(name, order, get_args(Order))
-    return orders
+    label_order = bit_order if label_order is None else label_order
+    keywords.choice("bit_order", bit_order, get_args(Order))
+    keywords.choice("label_order", label_order, get_args(Order))
+    return Orders(bit_order, label_order, Selection(qubits).qubits)
 
 
-def ordered(text: str, order: Order) -> str:
+def ordered(text: _Listed, order: Order) -> _Listed:
     """From the user's order to that with the first qubit leftmost, or back."""
     return text if order == "big" else text[::-1]
 
 
 def is_setting(label: object) -> bool:
-    """Whether ``read_label`` would take this for a setting."""
-    text = _letters(label)
-    return len(text) == 3 and set(text) <= AXES.keys() - {"I"}
+    """Whether this lists the axes of three qubits or more."""
+    return len(_axes(label)) >= 3
 
 
-def read_label(label: object, order: Order, *, identity: bool = False) -> str:
-    """Three capital letters, with the first qubit leftmost; ``identity`` admits I."""
-    text = _letters(label)
-    if is_setting(text.replace("I", "Z") if identity else text):
-        return ordered(text, order)
-    letters = ", ".join(letter for letter in AXES if identity or letter != "I")
+def listed_pairs(data: object) -> list[tuple[Any, Any]] | None:
+    """A list of pairs (label, what it gave), in which labels may be lists or arrays; else None."""
+    if not isinstance(data, list | tuple) or not data:
+        return None
+    if all(isinstance(x, list | tuple) and len(x) == 2 and is_setting(x[0]) for x in data):
+        return [(label, item) for label, item in data]
+    return None
+
+
+def read_axes(label: object, orders: Orders, kind: str = "setting") -> list[Axis]:
+    """The axes as given, from the first qubit on. ``kind`` names the label in an error."""
+    axes = _axes(label)
+    if len(axes) == 3 or (orders.qubits and len(axes) > 3):
+        return axes if orders.labels == "big" else axes[::-1]
+    raise _refusal(label, kind)
+
+
+def label_of(axes: Sequence[Axis]) -> Label:
+    """The one form of three axes."""
+    return joined([normalised(axis) for axis in axes])
+
+
+def read_settings(settings: Iterable[Any], orders: Orders) -> dict[Label, Label]:
+    """The different settings among these: from their keys, as the user spells them, to labels."""
+    settings = list(islice(settings, _MOST_LABELS + 1))
+    if len(settings) > _MOST_LABELS:
+        raise ValueError(f"settings has more than {_MOST_LABELS} entries. List each setting once.")
+    keys = dict.fromkeys(joined(read_axes(setting, Orders())) for setting in settings)
+    return {key: label_of(ordered(key, orders.labels)) for key in keys}
+
+
+def in_order(labels: Iterable[Label]) -> list[Label]:
+    """Sorted, so that no result depends on the order in which they came."""
+    return sorted(labels, key=rank)
+
+
+def _axes(label: object) -> list[Axis]:
+    """Nothing, unless every entry is an axis."""
+    label = _parsed(label)
+    if isinstance(label, str):
+        label = list("".join(label.split()))
+    if not isinstance(label, tuple | list) and not (isinstance(label, np.ndarray) and label.ndim):
+        return []
+    axes = [axis for axis in map(read_axis, label) if axis]
+    return axes if len(axes) == len(label) else []
+
+
+def _parsed(label: object) -> object:
+    """The tuple or list that a key of a JSON or CSV file spells out; anything else as it is."""
+    if isinstance(label, str) and label.startswith(("(", "[")) and len(label) < _MOST_CHARACTERS:
+        # NumPy 2 prints its floats with their type.
+        text = re.sub(r"np\.float\d+", "", label)
+        if re.fullmatch(r"""([][()\s,+\-.\de]|(["'])[A-Za-z]\2)*""", text):
+            with suppress(ValueError, SyntaxError, MemoryError, RecursionError):
+                return ast.literal_eval(text)
+    return label
+
+
+def _refusal(label: object, kind: str) -> ValueError:
+    label = _parsed(label)
+    parts = label if isinstance(label, tuple | list) else [label]
+    text = "".join("".join(x.split()).upper() if isinstance(x, str) else "?" for x in parts)
     recipe = ""
     if text in ("BASES", "BASIS", "RECIPES", "BITS") or (len(text) == 3 and text.isdecimal()):
         recipe = f" {SHADOWS}"
     elif len(text) == 3 and set(text) <= set("HVDARLPM+-"):
         recipe = f" {PHOTONS}"
-    raise ValueError(
-        f"{reprlib.repr(label)} is no {'observable' if identity else 'setting'}. "
-        f"Use three of the letters {letters}, as in 'XXY'.{recipe}"
+    elif any(isinstance(part, Number) for part in parts):
+        recipe = " A bare number may be an angle or an index: for an angle, use equator(phi)."
+    elif len(_axes(label)) > 3:
+        recipe = f" {WIDER}"
+    return ValueError(
+        f"{reprlib.repr(label)} is no {kind}. Use three of the letters {', '.join(AXES)}, as in "
+        f"'XXY', or a tuple with a letter or a Bloch vector for each qubit.{recipe}"
     )
-
-
-def read_settings(labels: Iterable[Any], order: Order) -> list[str]:
-    """The different settings among these, as they first appear."""
-    labels = list(islice(labels, _MOST_LABELS + 1))
-    if len(labels) > _MOST_LABELS:
-        raise ValueError(f"settings has more than {_MOST_LABELS} entries. List each setting once.")
-    return list(dict.fromkeys(read_label(label, order) for label in labels))
-
-
-def _letters(label: object) -> str:
-    if isinstance(label, tuple) and all(isinstance(x, str) and len(x) == 1 for x in label):
-        label = "".join(label)
-    return "".join(label.split()).upper() if isinstance(label, str) else ""

@@ -1,10 +1,11 @@
 """Whether any state comes near the counts.
 
 Setting s has n_s shots with the frequencies f_s. Counts are *honest* if the shots are independent,
-and their chances q_s are within ``LEEWAY``, in total variation, of those of one state. The *misfit*
-is the least sum of n_s KL(f_s | q_s) over all such chances, so for honest counts it is at most that
-sum at the true ones. For any numbers of shots, the latter has a moment generating function below
-that of a gamma distribution of shape 7 per setting (Agrawal, arXiv:1904.02291).
+and their chances q_s are within a *leeway*, in total variation, of those that one state has under
+the given readout errors. The *misfit* is the least sum of n_s KL(f_s | q_s) over all such chances,
+so for honest counts it is at most that sum at the true ones. For any numbers of shots, the latter
+has a moment generating function below that of a gamma distribution of shape 7 per setting (Agrawal,
+arXiv:1904.02291).
 """
 
 import math
@@ -18,7 +19,7 @@ from . import _tomography as tomography
 from ._confidence import estimate
 from ._counts import Counts
 
-# The share of each setting's shots that readout errors, drift and bad pulses may spoil.
+# The share of each setting's shots that drift, bad readout and bad pulses may spoil.
 LEEWAY = 0.1
 FALSE_ALARM = 1e-12
 
@@ -28,12 +29,17 @@ _MIRRORED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
 def warn_unless_explained(counts: Counts, fit: Stack) -> None:
     """Warn if it is proved that no state comes near; ``fit`` is a factor of a good guess."""
-    rows, (bits, labels) = counts.rows, counts.orders
-    if verdict(rows, counts.table, fit) != "refuted":
+    rows, (bits, labels, qubits) = counts.rows, counts.orders
+    # A rate that is off by u spoils at most that share of one qubit's bits.
+    leeway = LEEWAY + 3 * counts.design.readout.uncertainty
+    if verdict(rows, counts.table, fit, leeway) != "refuted":
         return
     cure = "Check the labels, the order of the qubits, and that bit 0 is the eigenvalue +1."
     mirrored = counts.table[:, _MIRRORED]
-    if verdict(rows, mirrored, estimate(rows, mirrored, "all")) == "explained":
+    if counts.design.readout.rates.any():
+        cure += " Check the order of the rates in readout, and that the counts are raw."
+    guess = estimate(rows, mirrored, "all")
+    if qubits is None and verdict(rows, mirrored, guess, leeway) == "explained":
         other = {"big": "little", "little": "big"}
         cure = (
             f"They fit with the other order: pass bit_order={other[bits]!r}, "
@@ -41,7 +47,7 @@ def warn_unless_explained(counts: Counts, fit: Stack) -> None:
             f"bit_order={bits!r}, label_order={other[labels]!r}."
         )
     warn(
-        f"No state comes near these counts, even if {LEEWAY:.0%} of each setting's shots went "
+        f"No state comes near these counts, even if {leeway:.0%} of each setting's shots went "
         f"wrong, so the result means little. {cure}",
         UnphysicalStateWarning,
     )
@@ -53,23 +59,25 @@ def threshold(settings: int, chance: float = FALSE_ALARM) -> float:
     return shape + math.sqrt(2 * shape * surprise) + surprise
 
 
-def verdict(rows: Reals, counts: Reals, start: Stack) -> Literal["explained", "refuted", "open"]:
+def verdict(
+    rows: Reals, counts: Reals, start: Stack, leeway: float
+) -> Literal["explained", "refuted", "open"]:
     """Which side of the threshold the misfit is on. A search that stalls leaves it open."""
     shots, limit = counts.sum(axis=1, keepdims=True), threshold(len(counts))
     factor = with_white_noise(start, np.array([1e-3]))[0]
     for _ in range(_STEPS):
         factor = factor / np.linalg.norm(factor)
         chances = np.maximum(8 * rows @ tomography.row_of(density(factor)), 1e-15)
-        ratios = _ratios(counts / shots, chances)
+        ratios = _ratios(counts / shots, chances, leeway)
         if _log_ratio(counts, ratios) <= limit:
             return "explained"
-        if least_misfit(rows, counts, ratios) > limit:
+        if least_misfit(rows, counts, ratios, leeway) > limit:
             return "refuted"
         factor = _pull(rows, shots * ratios) @ factor  # as for the likeliest state
     return "open"
 
 
-def least_misfit(rows: Reals, counts: Reals, ratios: Reals) -> float:
+def least_misfit(rows: Reals, counts: Reals, ratios: Reals, leeway: float = LEEWAY) -> float:
     """A lower bound on the misfit, for any ``ratios`` w (s, 8) that are not negative.
 
     KL(f | q) >= f·log w + 1 - q·w, and the leeway adds at most its share of the range of w to q·w.
@@ -77,7 +85,7 @@ def least_misfit(rows: Reals, counts: Reals, ratios: Reals) -> float:
     """
     shots = counts.sum(axis=1)
     highest = np.linalg.eigvalsh(_pull(rows, shots[:, None] * ratios))[-1]
-    spoilt = LEEWAY * np.ptp(ratios, axis=1)
+    spoilt = leeway * np.ptp(ratios, axis=1)
     return float(_log_ratio(counts, ratios) + shots @ (1 - spoilt) - highest * (1 + 1e-12))
 
 
@@ -90,12 +98,12 @@ def _log_ratio(counts: Reals, ratios: Reals) -> float:
     return float(counts[seen] @ np.log(ratios[seen]))
 
 
-def _ratios(frequencies: Reals, chances: Reals) -> Reals:
+def _ratios(frequencies: Reals, chances: Reals, leeway: float) -> Reals:
     """f/q for the likeliest q near ``chances``: the leeway levels the highest and the lowest."""
     ratios = frequencies / chances
     order = np.argsort(ratios, axis=1)
     f, p = (np.take_along_axis(x, order, axis=1) for x in (frequencies, chances))
-    high = f[:, ::-1].cumsum(axis=1) / (p[:, ::-1].cumsum(axis=1) + LEEWAY)
-    left = p.cumsum(axis=1) - LEEWAY
+    high = f[:, ::-1].cumsum(axis=1) / (p[:, ::-1].cumsum(axis=1) + leeway)
+    left = p.cumsum(axis=1) - leeway
     low = np.divide(f.cumsum(axis=1), left, out=np.ones_like(f), where=left > 0)
     return ratios.clip(low.min(axis=1, initial=1)[:, None], high.max(axis=1, initial=1)[:, None])

@@ -1,30 +1,21 @@
-"""Measurement labels, the named schemes, and the best route that a set of labels allows."""
+"""The named schemes, what a set of labels measures, and the best route that it allows."""
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from .._boundary import keywords
 from .._kernels.arrays import Reals
 from . import _tomography as tomography
+from ._axes import BLOCH, Label, operators
+from ._readout import IDEAL, Readout
 
 Scheme = Literal["tomography", "pit", "ghz5", "pit5", "pauli9", "ghz4", "pit3", "pauli5"]
-
-_BLOCH = {
-    "X": (1, 0, 0),
-    "Y": (0, 1, 0),
-    "Z": (0, 0, 1),
-    "P": (1, 1, 0),
-    "M": (1, -1, 0),
-    "A": (1, 0, 1),
-    "B": (1, 0, -1),
-    "C": (0, 1, 1),
-    "D": (0, 1, -1),
-    "E": (1, 1, 1),
-}
-AXES = {letter: np.array([0, *n]) / np.linalg.norm(n) for letter, n in _BLOCH.items()}
-AXES["I"] = np.eye(4)[0]
+RouteName = Literal[Scheme, "roof"]
+Method = Literal["filter", "roof"]
 
 
 class Route(NamedTuple):
@@ -42,7 +33,7 @@ _PAULI5 = Route("pauli5", "real", ("ZZZ", "XXX", "XYY", "YXY", "YYX"))
 # Best first.
 ROUTES = (
     Route("tomography", "all", tuple(map("".join, product("XYZ", repeat=3)))),
-    Route("pit", "symmetric", tuple(3 * letter for letter in _BLOCH)),
+    Route("pit", "symmetric", tuple(3 * letter for letter in BLOCH)),
     Route("ghz5", "complex", ("ZZZ", "XXX", "PPP", "MMM", "YYY")),
     Route("pit5", "complex", ("ZZZ", "XXX", "XYY", "XXY", "YYY"), permuted=True),
     Route("pauli9", "complex", ("ZZZ", "XXX", "XYY", "YXY", "YYX", "XXY", "XYX", "YXX", "YYY")),
@@ -52,46 +43,65 @@ ROUTES = (
 )
 
 
-def axes(label: str) -> Reals:
-    """The three one-qubit operators of a label, in I, X, Y, Z."""
-    return np.array([AXES[letter] for letter in label])
-
-
 class Design:
     """Checked labels of settings or of single observables, and what they determine."""
 
     def __init__(
-        self, labels: Collection[str], *, settings: bool, permuted: bool, mirrored: bool = False
+        self,
+        labels: Collection[Label],
+        *,
+        settings: bool,
+        permuted: bool,
+        mirrored: bool = False,
+        readout: Readout = IDEAL,
     ) -> None:
         """``mirrored`` says that the user writes labels with the first qubit rightmost."""
         if not isinstance(permuted, bool | np.bool_):
             raise TypeError(f"permuted must be True or False, but is {permuted!r}.")
-        self._labels, self._settings, self._permuted = list(labels), settings, permuted
-        self._mirrored = mirrored
-        build = tomography.outcome_rows if settings else tomography.observable_row
-        rows = np.array([build(axes(label)) for label in labels]).reshape(-1, 64)
+        self.labels, self._settings, self._permuted = list(labels), settings, permuted
+        self._mirrored, self._axes, self.readout = mirrored, operators(self.labels), readout
+        rows = self.rows_at(readout.rates)
         self.rows = tomography.permutation_average(rows) if permuted else rows
 
-    def spelt(self, label: str) -> str:
-        """A label as the user writes it."""
-        return label[::-1] if self._mirrored else label
+    def rows_at(self, rates: Reals) -> Reals:
+        """A row for each outcome, or observable, under these readout errors and in one order."""
+        build = tomography.outcome_rows if self._settings else tomography.observable_rows
+        return build(self._axes, rates)
 
-    def best_route(self) -> Route:
-        """Raises ValueError, with what is missing, if there is none."""
-        for part in dict.fromkeys(route.part for route in ROUTES):
-            if _determines(self.rows, part):
-                return self._nearest([route for route in ROUTES if route.part == part])
-        if _determines(tomography.permutation_average(self.rows), "real"):
-            raise ValueError(
-                f"These data determine no bound. {self._advice([_PAULI5])} XYY, measured in one "
-                "order, says nothing about its other orders; if the qubits were permuted at random "
-                "for every shot, pass permuted=True."
-            )
-        raise ValueError(f"These data determine no bound. {self._advice(ROUTES)}")
+    def spelt(self, label: Label) -> str:
+        """A label as the user writes it."""
+        return str(label[::-1] if self._mirrored else label)
+
+    @cached_property
+    def scheme(self) -> Route | None:
+        """The best scheme that the labels of letters hold. Raises ValueError if there are no data.
+
+        Other axes may determine as much in principle, and yet only with enormous noise. Beside
+        them only tomography counts: a scan passes through a lesser scheme by accident, and that
+        would assume a target.
+        """
+        if set(self.labels) <= {"III"}:
+            raise ValueError(f"These data are empty. {self._advice(ROUTES)}")
+        lettered = np.array([isinstance(label, str) for label in self.labels])
+        route = self._determined(self.rows[lettered.repeat(8 if self._settings else 1)])
+        return route if route and (lettered.all() or route.part == "all") else None
+
+    def route_name(self, method: Method) -> RouteName:
+        """The route of a bound by this method."""
+        keywords.choice("method", method, get_args(Method))
+        return self.scheme.name if self.scheme and method == "filter" else "roof"
 
     def state_route(self) -> Route:
         """The best route, unless it would silently drop data that were taken for a fuller one."""
-        route = self.best_route()
+        route = self._determined(self.rows)
+        if route is None and tomography.determined(tomography.permutation_average(self.rows)):
+            raise ValueError(
+                f"These data determine no state. {self._advice([_PAULI5])} XYY, measured in one "
+                "order, says nothing about its other orders; if the qubits were permuted at random "
+                "for every shot, pass permuted=True."
+            )
+        if route is None:
+            raise ValueError(f"These data determine no state. {self._advice(ROUTES)}")
         if route.part in ("all", "symmetric") or self._covers(route):
             return route
         fuller = [
@@ -102,13 +112,17 @@ class Design:
             f"{self._advice(fuller)} For the twirled state, pass only that route's data."
         )
 
+    def _determined(self, rows: Reals) -> Route | None:
+        parts = tomography.determined(rows)
+        return self._nearest([x for x in ROUTES if x.part == parts[0]]) if parts else None
+
     def _covers(self, route: Route) -> bool:
         """Whether every label is one that the route's settings measure."""
         known = {self._key(label) for setting in route.settings for label in _marginals(setting)}
-        return all(self._key(label) in known or label == "III" for label in self._labels)
+        return all(self._key(label) in known or label == "III" for label in self.labels)
 
-    def _key(self, label: str) -> str:
-        return "".join(sorted(label)) if self._permuted else label
+    def _key(self, label: Label) -> Label:
+        return "".join(sorted(label)) if self._permuted and isinstance(label, str) else label
 
     def _missing(self, route: Route) -> list[str]:
         needed = list(route.settings)
@@ -116,11 +130,11 @@ class Design:
             needed = ["ZZI", "ZIZ", "IZZ", *needed[1:]]
         elif not self._settings:
             # Six axes fix the correlations of pairs, and three the single qubits.
-            enough = {0: "".join(_BLOCH), 1: "XYZPAC", 2: "XYZ"}
+            enough = {0: "".join(BLOCH), 1: "XYZPAC", 2: "XYZ"}
             needed = [label for setting in needed for label in _marginals(setting)]
             needed = [x for x in needed if set(x) <= set("I" + enough[x.count("I")])]
-        have = {self._key(label) for label in self._labels}
-        missing: dict[str, str] = {}
+        have = {self._key(label) for label in self.labels}
+        missing: dict[Label, str] = {}
         for label in needed:
             if self._key(label) not in have:
                 missing.setdefault(self._key(label), label)
@@ -137,10 +151,6 @@ class Design:
         kind = "settings" if self._settings else "expectation values"
         missing = ", ".join(map(self.spelt, self._missing(nearest)))
         return f"The nearest route, {nearest.name!r}, lacks the {kind} {missing}."
-
-
-def _determines(rows: Reals, part: str) -> bool:
-    return tomography.determines(np.vstack([np.eye(64)[0], rows]), part)  # the trace is known
 
 
 def _marginals(setting: str) -> list[str]:

@@ -1,12 +1,15 @@
 """The public view of the named schemes: their settings, and which one the data allow."""
 
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from .._boundary import keywords
 from . import _expectations
 from ._counts import holds_counts, read_counts
 from ._labels import Order, read_orders
-from ._routes import ROUTES, Scheme
+from ._routes import ROUTES, Method, RouteName, Scheme
 
 
 def settings(scheme: Scheme) -> list[str]:
@@ -35,34 +38,44 @@ def settings(scheme: Scheme) -> list[str]:
 
 
 def best_route(
-    data: Any, *, bit_order: Order = "big", label_order: Order | None = None, permuted: bool = False
-) -> Scheme:
-    """The name of the route that the functions of this module take for these data.
+    data: Any,
+    *,
+    method: Method = "filter",
+    bit_order: Order = "big",
+    label_order: Order | None = None,
+    permuted: bool = False,
+    qubits: Sequence[int] | None = None,
+    readout: Any = None,
+) -> RouteName:
+    """The name of the route that the bounds of this module take for these data.
 
     Parameters
     ----------
     data : dict, Series or DataFrame
         Counts or expectation values.
-    bit_order, label_order, permuted
+    method, bit_order, label_order, permuted, qubits, readout
         As for :func:`tau3_from_counts`.
 
     Returns
     -------
     str
-        The best scheme that the data allow, or the one that they are equivalent to.
+        The best scheme that the labels hold, or are equivalent to; otherwise "roof". Beside axes
+        that have no letter, only "tomography" counts.
 
     Raises
     ------
     ValueError
-        If they allow none. The message lists what the nearest route lacks.
+        If the data are empty, or cannot be read.
 
     Examples
     --------
     >>> values = {"ZZI": 1, "XXX": 1, "XYY": -1}
     >>> experiment.best_route(values, permuted=True)
     'pit3'
+    >>> experiment.best_route(values)
+    'roof'
     """
-    orders = read_orders(bit_order, label_order)
-    if holds_counts(data):
-        return read_counts(data, orders, permuted).design.best_route().name
-    return _expectations.read_expectations(data, orders.labels, permuted).design.best_route().name
+    orders = read_orders(bit_order, label_order, qubits)
+    read = read_counts if holds_counts(data) else _expectations.read_expectations
+    with np.errstate(under="ignore"):
+        return read(data, orders, permuted, readout).design.route_name(method)

@@ -14,29 +14,33 @@ from .._measures.consistency import ROUNDING, at_least
 from .._measures.states import factors
 from . import _schemes
 from . import _tomography as tomography
-from ._labels import Order, ordered, read_label, read_orders, read_settings
+from ._axes import joined
+from ._labels import Order, Orders, ordered, read_axes, read_orders, read_settings
 from ._outcomes import MOST_SHOTS
+from ._readout import read_readout
 from ._routes import Design, Scheme
 
 
 def simulate_counts(
     state: Any,
-    settings: Scheme | Iterable[str],
-    shots: int | Mapping[str, int],
+    settings: Scheme | Iterable[Any],
+    shots: int | Mapping[Any, int],
     *,
     bit_order: Order = "big",
     label_order: Order | None = None,
     seed: int | None = None,
     permuted: bool = False,
-) -> dict[str, dict[str, int]]:
-    """Counts that ideal measurements of a state might give.
+    readout: Any = None,
+) -> dict[Any, dict[str, int]]:
+    """Counts that measurements of a state might give.
 
     Parameters
     ----------
     state : Qobj or array_like
         One three-qubit state.
-    settings : iterable of str, or str
-        Settings, or the name of a scheme.
+    settings : iterable, or str
+        Settings, as strings of letters or tuples of letters and Bloch vectors, or the name
+        of a scheme.
     shots : int or dict
         The shots of every setting, or of each.
     bit_order, label_order
@@ -45,6 +49,8 @@ def simulate_counts(
         Makes the counts repeatable. NumPy's global generator is not used.
     permuted : bool
         Permute the qubits at random for every shot.
+    readout : array_like or dict, optional
+        Readout errors, as for :func:`tau3_from_counts`.
 
     Returns
     -------
@@ -58,25 +64,28 @@ def simulate_counts(
     """
     orders = read_orders(bit_order, label_order)
     if isinstance(settings, str):
-        labels = _schemes.settings(cast(Scheme, settings))
-    else:
-        labels = read_settings(settings, orders.labels)
-    spelt = [ordered(label, orders.labels) for label in labels]
+        settings = [ordered(x, orders.labels) for x in _schemes.settings(cast(Scheme, settings))]
+    labels = read_settings(settings, orders)
     is_labelled = isinstance(shots, Mapping) or foreign.as_table(shots) is not None
-    given: Any = shots if is_labelled else dict.fromkeys(spelt, shots)
-    each = {read_label(label, "big"): _read_shots(n) for label, n in given.items()}
-    if missing := [label for label in spelt if label not in each]:
+    given: Any = shots if is_labelled else dict.fromkeys(labels, shots)
+    each = {joined(read_axes(key, Orders())): _read_shots(n) for key, n in given.items()}
+    if missing := [str(key) for key in labels if key not in each]:
         raise ValueError(f"shots has no entry for {', '.join(missing)}. Give one for each setting.")
     rng = np.random.default_rng(None if seed is None else keywords.integer("seed", seed, 0))
 
-    rho = density(run_on_one(Job(factors), state))
-    rows = Design(labels, settings=True, permuted=permuted).rows
-    chances = at_least(rows @ tomography.row_of(rho), 0, "A probability", ROUNDING * abs(rho).max())
-    outcomes = [ordered(f"{outcome:03b}", orders.bits) for outcome in range(8)]
-    return {
-        label: _named(outcomes, rng.multinomial(each[label], p / p.sum()).tolist())
-        for label, p in zip(spelt, chances.reshape(-1, 8), strict=True)
-    }
+    with np.errstate(under="ignore"):
+        rho = density(run_on_one(Job(factors), state))
+        rows = Design(
+            labels.values(), settings=True, permuted=permuted, readout=read_readout(readout)
+        ).rows
+        chances = at_least(
+            rows @ tomography.row_of(rho), 0, "A probability", ROUNDING * abs(rho).max()
+        )
+        outcomes = [ordered(f"{outcome:03b}", orders.bits) for outcome in range(8)]
+        return {
+            key: _named(outcomes, rng.multinomial(each[key], p / p.sum()).tolist())
+            for key, p in zip(labels, chances.reshape(-1, 8), strict=True)
+        }
 
 
 def _named(outcomes: list[str], counts: list[int]) -> dict[str, int]:

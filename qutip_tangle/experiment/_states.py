@@ -1,7 +1,9 @@
 """The public estimates of the state, from counts and from expectation values."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import qutip
 
 from .._boundary import output
@@ -17,6 +19,8 @@ def state_from_counts(
     bit_order: Order = "big",
     label_order: Order | None = None,
     permuted: bool = False,
+    qubits: Sequence[int] | None = None,
+    readout: Any = None,
 ) -> qutip.Qobj:
     """A physical state, estimated from counts.
 
@@ -26,7 +30,7 @@ def state_from_counts(
 
     Parameters
     ----------
-    counts, bit_order, label_order, permuted
+    counts, bit_order, label_order, permuted, qubits, readout
         As for :func:`tau3_from_counts`.
 
     Returns
@@ -36,7 +40,8 @@ def state_from_counts(
     Raises
     ------
     ValueError
-        If the counts fall short of the scheme that they were evidently taken for.
+        If the counts determine no state, or fall short of the scheme that they were evidently
+        taken for.
 
     Warns
     -----
@@ -49,12 +54,18 @@ def state_from_counts(
     >>> qutip.expect(experiment.state_from_counts(counts), qutip.w_state(3)) > 0.98
     True
     """
-    data = read_counts(counts, read_orders(bit_order, label_order), permuted)
-    return output.operator(density(_fitting.fitted(data, data.design.state_route().part))[0])
+    with np.errstate(under="ignore"):
+        data = read_counts(counts, read_orders(bit_order, label_order, qubits), permuted, readout)
+        return output.operator(density(_fitting.fitted(data, data.design.state_route().part))[0])
 
 
 def state_from_expectations(
-    values: Any, *, label_order: Order | None = None, permuted: bool = False
+    values: Any,
+    *,
+    label_order: Order | None = None,
+    permuted: bool = False,
+    qubits: Sequence[int] | None = None,
+    readout: Any = None,
 ) -> qutip.Qobj:
     """The physical state nearest to the least-squares estimate from expectation values.
 
@@ -62,7 +73,7 @@ def state_from_expectations(
 
     Parameters
     ----------
-    values, label_order, permuted
+    values, label_order, permuted, qubits, readout
         As for :func:`tau3_from_expectations`.
 
     Returns
@@ -75,6 +86,8 @@ def state_from_expectations(
     >>> experiment.state_from_expectations(values, permuted=True) == qutip.ghz_state(3).proj()
     True
     """
-    data = _expectations.read_expectations(values, label_order, permuted)
-    fit, _ = _expectations.fitted(data, data.design.state_route().part)
-    return output.operator(density(fit)[0])
+    orders = read_orders("big", label_order, qubits)
+    with np.errstate(under="ignore"):
+        data = _expectations.read_expectations(values, orders, permuted, readout)
+        fit, _ = _expectations.fitted(data, data.design.state_route().part)
+        return output.operator(density(fit)[0])

@@ -11,11 +11,15 @@ import numpy as np
 
 from .._kernels import twirl
 from .._kernels.arrays import Reals, Stack, density, with_white_noise
+from .._kernels.barrier import Slopes, central_point
 from .._kernels.filters import PAULIS
 
 _PAULI_STRINGS = np.array([reduce(np.kron, three) for three in product(PAULIS, repeat=3)])
 _SIGNS = np.array([[1], [-1]])
 _LIKELIHOOD_STEPS = 500
+
+# The weight of log det(rho) beside the log-likelihood, and its least share of the shots.
+_HEDGE, _LEAST_HEDGE = 0.5, 1e-11
 
 # An eigenvalue of a fit below this is rounding.
 NEGLIGIBLE = 1e-14
@@ -31,14 +35,34 @@ def operator_of(row: Reals) -> Stack:
     return np.tensordot(row, _PAULI_STRINGS, axes=1)
 
 
-def observable_row(axes: Reals) -> Reals:
-    """The row of a product of three one-qubit operators, given as (3, 4) in I, X, Y, Z."""
-    return reduce(np.kron, axes)
+def _read(axes: Reals, rates: Reals) -> Reals:
+    """One-qubit operators (n, 3, 4) of ±1 as they are read, with the error ``rates`` (3, 2)."""
+    up, down = rates.T[..., None]
+    noisy = (1 - up - down) * axes + (down - up) * np.eye(4)[0]
+    return np.where(axes[..., :1] == 1, axes, noisy)  # nothing is read for I
 
 
-def outcome_rows(axes: Reals) -> Reals:
-    """The rows (8, 64) of the projectors on the outcomes 000..111 of a setting."""
-    return reduce(np.kron, [(np.eye(4)[0] + _SIGNS * axis) / 2 for axis in axes])
+def _products(factors: Reals) -> Reals:
+    """Rows (n k³, 64) of all products of k operators on each qubit, given as (n, 3, k, 4)."""
+    a, b, c = factors.swapaxes(0, 1)
+    pairs = a[:, :, None, None, :, None, None] * b[:, None, :, None, None, :, None]
+    return (pairs * c[:, None, None, :, None, None, :]).reshape(-1, 64)
+
+
+def observable_rows(axes: Reals, rates: Reals) -> Reals:
+    """The rows (n, 64) of products of one-qubit operators, given as (n, 3, 4) in I, X, Y, Z."""
+    return _products(_read(axes, rates)[:, :, None])
+
+
+def outcome_rows(axes: Reals, rates: Reals) -> Reals:
+    """The rows (8 n, 64) of the outcomes 000..111 of each setting. The bit of an I is a coin."""
+    signs = np.where(axes[..., :1] == 1, 0, _read(axes, rates))
+    return _products((np.eye(4)[0] + _SIGNS * signs[:, :, None]) / 2)
+
+
+def chances(rows: Reals, factor: Stack) -> Reals:
+    """The expectation values of ``rows`` (..., 64) in a state (1, 8, 8)."""
+    return 8 * rows @ row_of(density(factor)[0])
 
 
 def permutation_average(rows: Reals) -> Reals:
@@ -66,10 +90,13 @@ def projector(part: str) -> Reals:
     return np.linalg.pinv(rows) @ rows
 
 
-def determines(rows: Reals, part: str) -> bool:
-    """Whether the expectation values of ``rows`` fix this part of the Pauli vector."""
-    wanted = projector(part)
-    return bool(np.abs(wanted - wanted @ np.linalg.pinv(rows, 1e-10) @ rows).max() < 1e-8)
+def determined(rows: Reals) -> list[str]:
+    """The parts of the Pauli vector that the values of ``rows`` and the trace fix, best first."""
+    _, sizes, basis = np.linalg.svd(np.vstack([np.eye(64)[0], rows]), full_matrices=False)
+    basis = basis[sizes > 1e-10 * sizes[0]]
+    unknown = np.eye(64) - basis.T @ basis
+    parts = ("all", "symmetric", "complex", "real")
+    return [part for part in parts if np.abs(projector(part) @ unknown).max() < 1e-8]
 
 
 def linear_estimate(rows: Reals, values: Reals, weights: Reals, part: str) -> Stack:
@@ -105,3 +132,31 @@ def likeliest_state(rows: Reals, counts: Reals, start: Stack) -> Stack:
         factor = (shares / chances @ projectors).view(np.complex128).reshape(8, 8) @ factor
         factor /= np.linalg.norm(factor)
     return nearest_state(density(factor)[0])
+
+
+def hedged_state(rows: Reals, counts: Reals) -> Stack:
+    """A factor (1, 8, 8) of the state that maximises the likelihood times a root of det(rho).
+
+    It has full rank, and is as mixed as it can be where the settings say nothing.
+    """
+    seen, total = counts > 0, max(counts.sum(), 1)
+    rows, shares = rows[seen], counts[seen] / total
+
+    def slopes(vector: Reals) -> tuple[Reals, Reals]:
+        relative = rows[:, 1:] / (rows[:, 0] + rows[:, 1:] @ vector)[:, None]
+        return shares @ relative, (relative.T * shares) @ relative
+
+    return _central_state(slopes, max(_HEDGE / total, _LEAST_HEDGE))
+
+
+def closest_state(rows: Reals, values: Reals) -> Stack:
+    """A factor (1, 8, 8) of a state of full rank whose expectation values are all but nearest."""
+    gram, pull = rows[:, 1:].T @ rows[:, 1:], (values - rows[:, 0]) @ rows[:, 1:]
+    return _central_state(lambda vector: (pull - gram @ vector, gram), 1e-14)
+
+
+def _central_state(slopes: Slopes, weight: float) -> Stack:
+    weights = np.geomspace(max(0.03, weight), weight, 2 + int(-np.log10(weight)))
+    vector = central_point(slopes, _PAULI_STRINGS[0], _PAULI_STRINGS[1:], np.zeros(63), weights)
+    values, vectors = np.linalg.eigh(operator_of(np.append(1, vector)))
+    return (vectors * np.sqrt(np.abs(values) / np.abs(values).sum()))[None]

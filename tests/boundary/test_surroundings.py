@@ -21,6 +21,7 @@ from qutip_tangle import experiment
 # Entries of 1e-9 are what tidying drops, and near W they carry a tangle of 5e-5.
 MIXED = ph.conjugated(ph.ghz_w(0.8), np.diag(np.exp(1e-9j * np.arange(8))))
 NEAR_W = ph.W_KET + 1e-9 * ph.BASIS[7]
+EXTREME = ph.BASIS[0] + 1e-160 * ph.BASIS[7]
 
 
 def inputs(dtype="dense"):
@@ -73,6 +74,13 @@ def calls(mixed, ket, larger):
         "ghz_w_line": partial(qtt.ghz_w_line, [1e-100, 0.5]),
         "ghz_witness": lambda: [qtt.ghz_witness("tangent", v=v) for v in (1e-3, 1e-100)],
         "settings": partial(experiment.settings, "ghz4"),
+        "equator": partial(experiment.equator, 1e-310),
+        "any design": lambda: experiment.tau3_from_counts(
+            {label: counts()[label] for label in ("ZZZ", "XXX", "PPP")},
+            readout=(1e-200, 0.01),
+            readout_uncertainty=1e-3,
+        ),
+        "extreme counts": partial(experiment.simulate_counts, EXTREME, "ghz4", 10, seed=0),
         "best_route": partial(experiment.best_route, values),
         "simulate_counts": counts,
         "state_from_counts": lambda: experiment.state_from_counts(counts()),

@@ -14,15 +14,60 @@ for letter, axis in zip("PMABCD", [X + Y, X - Y, X + Z, X - Z, Y + Z, Y - Z], st
 BITS = [f"{outcome:03b}" for outcome in range(8)]
 
 
-def expectations(rho, settings):
-    labels = {"".join(x) for s in settings for x in product(*((letter, "I") for letter in s))}
-    return {x: np.trace(rho @ reduce(np.kron, map(LETTERS.get, x))).real for x in labels}
+MERMIN = ["XXX", "XYY", "YXY", "YYX"]
+SCAN = [((np.cos(k * np.pi / 8), np.sin(k * np.pi / 8), 0.0),) * 3 for k in range(8)]
+IDEAL = [(0, 0)] * 3
+ERRORS = [(0.01, 0.06), (0.02, 0.04), (0.03, 0.05)]
+
+
+def pauli(axis):
+    return LETTERS[axis] if isinstance(axis, str) else np.tensordot(axis, [X, Y, Z], axes=1)
+
+
+def random_settings(rng, count):
+    axes = rng.normal(size=(count, 3, 3))
+    axes /= np.linalg.norm(axes, axis=2, keepdims=True)
+    return [tuple(map(tuple, setting)) for setting in axes.tolist()]
+
+
+def confusion(readout):
+    """The chance of each outcome that is read (rows), given the true one."""
+    return reduce(np.kron, [[[1 - up, down], [up, 1 - down]] for up, down in readout])
+
+
+def signs(axis, rates):
+    """The mean of the sign that is read, as an operator."""
+    if axis == "I":
+        return np.eye(2)
+    plus, minus = (np.eye(2) + pauli(axis)) / 2, (np.eye(2) - pauli(axis)) / 2
+    return pauli(axis) - 2 * rates[0] * plus + 2 * rates[1] * minus
+
+
+def expectations(rho, settings, readout=IDEAL):
+    values = {}
+    for setting in settings:
+        for label in product(*((axis, "I") for axis in setting)):
+            key = "".join(label) if isinstance(setting, str) else label
+            if key not in values:
+                values[key] = np.trace(rho @ reduce(np.kron, map(signs, label, readout))).real
+    return values
 
 
 def projectors(setting):
-    halves = [[(np.eye(2) + sign * LETTERS[x]) / 2 for sign in (1, -1)] for x in setting]
+    halves = [[(np.eye(2) + sign * pauli(x)) / 2 for sign in (1, -1)] for x in setting]
     return np.array([reduce(np.kron, three) for three in product(*halves)])
 
 
-def chances(rho, setting):
-    return np.einsum("oij,ji->o", projectors(setting), rho).real.clip(0)
+def chances(rho, setting, readout=IDEAL):
+    return confusion(readout) @ np.einsum("oij,ji->o", projectors(setting), rho).real.clip(0)
+
+
+def runs(rho, settings, shots, count, readout=IDEAL, seed=0):
+    """The counts of several experiments."""
+    rng, table = np.random.default_rng(seed), [chances(rho, s, readout) for s in settings]
+    table = np.divide(table, np.sum(table, axis=1, keepdims=True))
+    return [dict(zip(settings, rng.multinomial(shots, table), strict=True)) for _ in range(count)]
+
+
+def measured(rho, settings, shots, readout=IDEAL, seed=0):
+    return runs(rho, settings, shots, 1, readout, seed)[0]

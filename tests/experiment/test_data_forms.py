@@ -152,9 +152,8 @@ def test_simulated_counts_come_in_the_orders_asked_for(bits, labels):
 
 def test_what_is_missing_is_spelt_as_the_user_spells_it():
     counts = ex.simulate_counts(GOOD, ["ZZZ", "XXX", "XYY", "YXY"], 10, seed=0)
-    for function in (ex.best_route, ex.tau3_from_counts):
-        with pytest.raises(ValueError, match=r"lacks the settings YYX\."):
-            function(counts, label_order="little")
+    with pytest.raises(ValueError, match=r"lacks the settings YYX\."):
+        ex.state_from_counts(counts, label_order="little")
 
 
 def test_a_mitigated_value_beyond_one_is_repaired_with_one_warning():

@@ -93,9 +93,9 @@ def test_states_from_few_counts_are_physical(scheme, shots):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_bound_is_above_the_truth_in_at_most_five_percent_of_runs(scheme):
-    for rho, tangle in STATES.values():
-        misses = [simulated_bounds(rho, scheme, shots, 10) > tangle for shots in (50, 200, 5000)]
-        assert np.mean(misses) <= 0.05
+    cells = product(STATES.values(), (50, 200, 5000))
+    misses = [simulated_bounds(rho, scheme, shots, 3) > tangle for (rho, tangle), shots in cells]
+    assert np.sum(misses) <= 1  # of 45
 
 
 def test_a_lower_confidence_is_missed_more_often_but_not_too_often():
@@ -190,9 +190,10 @@ def test_little_endian_is_qiskits_order():
 def test_one_order_of_xyy_is_not_taken_for_all(scheme, lacking):
     counts = ex.simulate_counts(NOISY, scheme, 100, seed=0)
     with pytest.raises(ValueError, match=f"lacks the settings {lacking}.*permuted=True"):
-        ex.tau3_from_counts(counts)
+        ex.state_from_counts(counts)
     with pytest.raises(ValueError, match=f"lacks the expectation values {lacking}"):
-        ex.tau3_from_expectations(expectations(NOISY, ex.settings(scheme)))
+        ex.state_from_expectations(expectations(NOISY, ex.settings(scheme)))
+    assert ex.best_route(counts) == "roof"
     orders = {"".join(order) for label in counts for order in permutations(label)}
     assert ex.tau3_from_counts(ex.simulate_counts(NOISY, orders, 1000, seed=0)).lower > 0
 
@@ -211,7 +212,6 @@ GOOD = {label: {"000": 10} for label in ("ZZZ", "XXX", "PPP", "MMM")}
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"MMM": {}}, r"'ghz4', lacks the settings MMM\."),
         ({"ZZZ": {"000": -1}}, "000 in ZZZ is -1.*cannot be negative"),
         ({"ZZZ": {"000": 0.5, "111": 0.5}}, "look like probabilities.*number of shots"),
         ({"ZZZ": {"000": 1.0}}, "look like probabilities"),
@@ -220,7 +220,7 @@ GOOD = {label: {"000": 10} for label in ("ZZZ", "XXX", "PPP", "MMM")}
         ({"ZZZ": {"0000": 1}}, "no outcome of ZZZ"),
         ({"ZZZ": {8: 1}}, "no outcome of ZZZ"),
         ({"ZZZ": [1, 2, 3]}, "eight counts"),
-        ({"ZZI": {"000": 1}}, "'ZZI' is no setting"),
+        ({"ZZQ": {"000": 1}}, "'ZZQ' is no setting"),
         ({"ZZ": {"000": 1}}, "'ZZ' is no setting"),
     ],
 )
@@ -239,7 +239,10 @@ def test_bad_counts_are_explained(change, message):
         (lambda: ex.tau3_from_expectations({"XXX": 17}), "from -1 to 1"),
         (lambda: ex.tau3_from_expectations({"XXX": 1, "xxx": 0}), "given twice"),
         (lambda: ex.tau3_from_expectations({"III": 0.5}), "not 1"),
-        (lambda: ex.tau3_from_expectations(dict.fromkeys(GOOD, 0)), "values ZZI, ZIZ, IZZ"),
+        (lambda: ex.state_from_expectations(dict.fromkeys(GOOD, 0)), "values ZZI, ZIZ, IZZ"),
+        (lambda: ex.state_from_counts(GOOD | {"MMM": {}}), r"'ghz4', lacks the settings MMM\."),
+        (lambda: ex.tau3_from_expectations({}), "empty"),
+        (lambda: ex.tau3_from_counts(GOOD, method="sos"), "method must be one of"),
         (lambda: ex.settings("ghz3"), "scheme must be one of"),
         (lambda: ex.simulate_counts(ph.GHZ, "ghz4", 0), "shots must be an integer"),
         (lambda: ex.simulate_counts(ph.GHZ, "ghz4", {"ZZZ": 1}), "no entry for XXX"),

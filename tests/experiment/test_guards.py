@@ -7,24 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from laboratory import expectations, projectors
 from pytest import approx
+from spying import spy
 from tools.coverage_study import SCHEMES
 
 from qutip_tangle import experiment as ex
 from qutip_tangle.experiment import _bounds, _confidence, _expectations, _tomography
+from qutip_tangle.experiment._labels import Orders
 
 GOOD = ph.white_noise(0.9)
-
-
-def spy(patch, module, name, change=lambda result: result):
-    """The list of (arguments, result) of a function's calls, whose results it may change."""
-    calls, function = [], getattr(module, name)
-
-    def recorded(*arguments):
-        calls.append((arguments, change(function(*arguments))))
-        return calls[-1][1]
-
-    patch.setattr(module, name, recorded)
-    return calls
 
 
 def measured_operator(bet, counts):
@@ -60,7 +50,7 @@ def test_the_held_out_shots_have_no_say_in_the_bet(monkeypatch):
 
 @pytest.mark.parametrize("shots", [3, 30, 1000])
 def test_no_outcome_can_lose_more_than_the_stake(shots, monkeypatch):
-    bets = spy(monkeypatch, _confidence, "_best_bet")
+    bets = spy(monkeypatch, _confidence, "best_bet")
     for rho in (ph.GHZ, GOOD, ph.W):
         ex.tau3_from_counts(ex.simulate_counts(rho, "pauli5", shots, seed=0), confidence=1 - 1e-9)
     for (_, _, held_out, *_), bet in bets:
@@ -127,8 +117,8 @@ def test_expectation_values_pay_for_rounding_near_the_w_class(scheme, amplitude,
 def test_the_radius_covers_the_true_state(rng, rank, scheme):
     rho = ph.random_state(rng, rank) + 9e-15 * np.eye(8) * (rank % 2)
     rho = ph.normalised(rho)
-    data = _expectations.read_expectations(expectations(rho, ex.settings(scheme)), None, False)
-    part = data.design.best_route().part
+    data = _expectations.read_expectations(expectations(rho, ex.settings(scheme)), Orders(), False)
+    part = data.design.scheme.part
     (factor,), radius = _expectations.fitted(data, part)
     true = _tomography.operator_of(_tomography.projector(part) @ _tomography.row_of(rho))
     assert np.linalg.norm(factor @ factor.conj().T - true, 2) <= radius < 1e-13

@@ -1,11 +1,13 @@
-"""How often the 95% bound is above the truth: cd tests; python -m tools.coverage_study [runs]"""
+"""The tables of docs/experiments.md: cd tests; python -m tools.coverage_study [table ...]"""
 
 import sys
+from itertools import product
 
 import numpy as np
 import physics as ph
+from experiment import laboratory as lab
 
-from qutip_tangle import experiment
+from qutip_tangle import experiment, tau3_lower_bound
 
 SCHEMES = ["tomography", "pit", "ghz5", "pit5", "pauli9", "ghz4", "pit3", "pauli5"]
 STATES = {
@@ -15,29 +17,83 @@ STATES = {
     "p = 0.8": (ph.white_noise(0.8), ph.WHITE_NOISE_TANGLES[0.8]),
     "p = 0.9": (ph.white_noise(0.9), ph.WHITE_NOISE_TANGLES[0.9]),
 }
+DESIGNS = {
+    "Mermin": lab.MERMIN,
+    "ZZZ, XXX": ["ZZZ", "XXX"],
+    "scan": lab.SCAN,
+    "scan, ZZZ": [*lab.SCAN, "ZZZ"],
+    **{scheme: experiment.settings(scheme) for scheme in SCHEMES},
+}
+
+# The calibration is as pessimistic as its uncertainty allows, which flatters the state most.
+CALIBRATED = {"readout": lab.ERRORS}
+MISCALIBRATED = {"readout": np.add(lab.ERRORS, 0.005), "readout_uncertainty": 0.005}
 
 
-def simulated_bounds(rho, scheme, shots, runs, confidence=0.95):
-    permuted = scheme in ("pit3", "pit5")
-    bounds = []
-    for run in range(runs):
-        counts = experiment.simulate_counts(rho, scheme, shots, seed=10**6 + run, permuted=permuted)
-        keywords = {"confidence": confidence, "seed": run, "permuted": permuted}
-        bounds.append(experiment.tau3_from_counts(counts, **keywords).lower)
-    return np.array(bounds)
+def simulated_bounds(rho, design, shots, runs, **keywords):
+    if permuted := design in ("pit3", "pit5"):
+        rho = np.mean([ph.conjugated(rho, p) for p in ph.permutation_matrices()], axis=0)
+    errors = lab.ERRORS if "readout" in keywords else lab.IDEAL
+    return np.array(
+        [
+            experiment.tau3_from_counts(counts, seed=run, permuted=permuted, **keywords).lower
+            for run, counts in enumerate(lab.runs(rho, DESIGNS[design], shots, runs, errors, shots))
+        ]
+    )
 
 
-def main(runs=500):
-    print("| Route | Shots |", " | ".join(STATES), "| Median bound at p = 0.9 |")
-    print("|---" * (len(STATES) + 3) + "|")
-    for scheme in SCHEMES:
-        for shots in (50, 200, 5000):
-            cells = []
-            for rho, tangle in STATES.values():
-                bounds = simulated_bounds(rho, scheme, shots, runs)
-                cells.append(f"{np.mean(bounds > tangle):.1%}")
-            print(f"| `{scheme}` | {shots} |", " | ".join(cells), f"| {np.median(bounds):.3f} |")
+def coverage():
+    """Misses at 50 and at 5000 shots a setting.
 
+    A bound can hardly miss unless its design proves the whole tangle. ZZZ with XXX does on the
+    dephased state, and Mermin's settings and the scan on the flipped one.
+    """
+    states = {name: STATES[name] for name in ("W", "Product", "p = 0.6955", "p = 0.9")}
+    states["Dephased"] = 0.7 * ph.GHZ + 0.3 * np.diag(ph.GHZ_KET**2), 0.7
+    states["Flipped"] = 0.9 * ph.GHZ + 0.1 * np.diag([0, 1, 1, 1, 1, 1, 1, 0]) / 6, 0.6
+    rows = [(design, "", {}, 100 if design in SCHEMES else 40) for design in DESIGNS]
+    rows += [("tomography", "roof", {"method": "roof"}, 20)]
+    rows += [("pauli5", "readout", CALIBRATED, 100), ("pauli5", "uncertain", MISCALIBRATED, 100)]
+    rows += [("Mermin", "uncertain", MISCALIBRATED, 40)]
+    print("| Design | Runs |", " | ".join(states), "|")
+    for design, note, keywords, runs in rows:
+        misses = [
+            np.sum(simulated_bounds(rho, design, shots, runs, **keywords) > tangle)
+            for (rho, tangle), shots in product(states.values(), (50, 5000))
+        ]
+        cells = [f"{few}, {many}" for few, many in np.reshape(misses, (-1, 2))]
+        print(f"| {design} {note} | {runs} |", " | ".join(cells), "|", flush=True)
+
+
+def designs(runs=15):
+    """The median bound at p = 0.9 for equal total numbers of shots, and that for exact values."""
+    rho = ph.white_noise(0.9)
+    for design, settings in DESIGNS.items():
+        bounds = [
+            np.median(simulated_bounds(rho, design, total // len(settings), runs))
+            for total in (10**3, 10**4, 10**6)
+        ]
+        values = lab.expectations(rho, settings)
+        bounds.append(
+            experiment.tau3_from_expectations(values, permuted=design in ("pit3", "pit5"))
+        )
+        print(f"| {design} | {len(settings)} |", " | ".join(f"{x:.3f}" for x in bounds), "|")
+
+
+def unsymmetric():
+    """Both methods on tomography of 0.85 GHZ + 0.15 of a random state, at 100,000 shots each."""
+    for rank in (1, 2, 4, 8):
+        rho = 0.85 * ph.GHZ + 0.15 * ph.random_state(np.random.default_rng(rank), rank)
+        bounds = [
+            np.median(simulated_bounds(rho, "tomography", 10**5, 5, method=method))
+            for method in ("filter", "roof")
+        ]
+        bounds.append(tau3_lower_bound(rho, method="roof", tolerance=3e-4))
+        print(f"| {rank} |", " | ".join(f"{x:.3f}" for x in bounds), "|")
+
+
+TABLES = {"designs": designs, "unsymmetric": unsymmetric, "coverage": coverage}
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    for name in sys.argv[1:] or TABLES:
+        TABLES[name]()

@@ -49,8 +49,17 @@ line = qutip_tangle.ghz_w_line(np.linspace(-1, 1))[0].max()
 fig, ax = qutip_tangle.plots.plot_tau3(result, upper=True)
 counts = qutip_tangle.experiment.simulate_counts(rho, "ghz4", 100, seed=1)
 assert_type(qutip_tangle.experiment.tau3_from_counts(counts).lower, float)
+scan = [(qutip_tangle.experiment.equator(phi),) * 3 for phi in np.linspace(0, 3, 8)]
+errors = [(0.01, 0.03)] * 3
+counts = qutip_tangle.experiment.simulate_counts(rho, [*scan, "ZZZ"], 100, readout=errors)
+estimate = qutip_tangle.experiment.tau3_from_counts(
+    counts, method="roof", qubits=(0, 1, 2), readout=errors, readout_uncertainty=1e-3
+)
+assert_type(estimate.paulis, dict[str, float] | None)
+assert_type(qutip_tangle.experiment.best_route(counts) == "roof", bool)
 
 # Slips fail.
+qutip_tangle.experiment.tau3_from_counts(counts, method="sos")  # type: ignore[arg-type]
 qutip_tangle.certify(rho).verfy()  # type: ignore[attr-defined]
 qutip_tangle.certify(result)[0].verfy()  # type: ignore[attr-defined]
 qutip_tangle.certify([rho, rho]).verify()  # type: ignore[attr-defined]

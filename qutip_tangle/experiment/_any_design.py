@@ -1,0 +1,127 @@
+"""The route "roof": bounds from the best witness that the measured operators span."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from .._kernels.arrays import Reals, Stack, resolved
+from .._measures.consistency import at_most
+from .._measures.enclosure.anchor import may_fail
+from . import _confidence as confidence
+from . import _tomography as tomography
+from ._confidence import Bet, ConfidenceBound
+from ._counts import Counts
+from ._expectations import Expectations
+from ._routes import Design
+from ._witnesses import Estimator, constant_below, proposals, readout_charge
+
+# The witness is chosen on few shots, whose noise it would follow if it paid only for that of the
+# others.
+_CAUTION = 2.0
+
+# In d dimensions, a witness that is fitted to noise gains up to sqrt(d) standard deviations.
+_DOUBT = 0.35
+_SHARES = np.linspace(0, 1, 5)
+
+# Of a witness's standard deviation, this share is not worth a search; nor is _PRECISION.
+_NEGLIGIBLE, _PRECISION = 0.1, 2e-4
+
+# For exact values, the price of a witness's squared weights, which keeps it small enough to prove.
+_PRICE = 1e-8
+
+
+def confidence_bound(data: Counts, part: str | None, alpha: float, seed: int) -> ConfidenceBound:
+    """Above the tangle with probability at most ``alpha``. The data determine ``part``, if any."""
+    first, second = confidence.split(data.table, part, seed)
+    shots = second.sum(axis=1, keepdims=True)
+    return confidence.settled(_best_bet(data.design, first, shots, part, alpha), second, alpha)
+
+
+def _best_bet(design: Design, training: Reals, shots: Reals, part: str | None, alpha: float) -> Bet:
+    """From the first part's counts, and the numbers of shots (s, 1) in the second."""
+    own = None
+    if part and shots.all():
+        own = confidence.best_bet(design, training, shots, part, alpha)._replace(filters=None)
+    with may_fail():
+        forecast = _Forecast(design, training, shots, alpha)
+        if bets := forecast.bets():
+            best = max(bets, key=forecast.hope)
+            return best if own is None else forecast.blend(own, best)
+    return own or confidence.no_bet(len(shots))
+
+
+class _Forecast:
+    """What the first part's counts say of bets on the second."""
+
+    def __init__(self, design: Design, training: Reals, shots: Reals, alpha: float) -> None:
+        self._design, self._shots, self._alpha = design, shots, alpha
+        rows = design.rows.reshape(-1, 8, 64)
+        self._fit = tomography.hedged_state(rows, training)
+        self._chances = tomography.chances(rows, self._fit)
+        self._estimator = Estimator(design.rows, (shots / self._chances).ravel())
+        # How much noisier the first part is than the second.
+        self._noise = np.sqrt(shots.sum() / max(training.sum(), 1))
+
+    def bets(self) -> list[Bet]:
+        """On checked witnesses; there are none if a state without tangle explains the counts."""
+        bets, uncertainty = [], self._design.readout.uncertainty
+        for ceiling, weights in proposals(self._estimator, self._fit, uncertainty, self._terms):
+            scores = self._centred(weights.reshape(-1, 8)) * (self._shots > 0)
+            bets.append(self._rated(constant_below(ceiling, self._design, scores.ravel()), scores))
+        return [bet for bet in bets if np.isfinite(bet.promise)]
+
+    def hope(self, bet: Bet) -> float:
+        """The mean of the bound, which is cut off at 0, if it scatters as the counts suggest."""
+        scatter = self._deviation(bet.scores) * np.hypot(1, self._noise) + 1e-100
+        z = bet.promise / scatter
+        return float(bet.promise * ndtr(z) + scatter * np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
+
+    def blend(self, own: Bet, other: Bet) -> Bet:
+        """A scheme's own bet, moved to the other as far as noise does not explain the gain.
+
+        A mean of two witnesses is one.
+        """
+        doubt = _DOUBT * np.sqrt(self._estimator.dimension) * self._noise
+        doubt *= self._deviation(other.scores - own.scores)
+        ends = np.array([bet.offset + bet.charge for bet in (own, other)])
+        bets = [
+            self._rated(ends @ [1 - share, share], (1 - share) * own.scores + share * other.scores)
+            for share in _SHARES
+        ]
+        best = int(np.argmax([self.hope(bet) for bet in bets] - doubt * _SHARES))
+        return bets[best] if best else own
+
+    def _terms(self, deviation: float) -> tuple[float, float, float]:
+        precision = max(_NEGLIGIBLE * deviation, _PRECISION)
+        return _CAUTION * np.sqrt(-2 * np.log(self._alpha)) / deviation, precision, precision
+
+    def _rated(self, offset: float, scores: Reals) -> Bet:
+        return confidence.rated(
+            self._design, offset, scores, self._chances, self._shots, self._alpha
+        )
+
+    def _centred(self, scores: Reals) -> Reals:
+        return scores - (scores * self._chances).sum(axis=1, keepdims=True)
+
+    def _deviation(self, scores: Reals) -> float:
+        variances = self._chances * self._centred(scores) ** 2 / np.maximum(self._shots, 1)
+        return float(np.sqrt(variances.sum()))
+
+
+def exact_bound(data: Expectations, fit: Stack, *, search: bool) -> float:
+    """A bound if the values are exact. It is also one for ``fit``, the state nearest to them."""
+    design, given = data.design, np.array(list(data.values.values()))
+    fitted, best = tomography.chances(design.rows, fit), 0.0
+    with may_fail():
+        estimator = Estimator(design.rows, np.ones(len(given)))
+        found = proposals(
+            estimator,
+            fit,
+            design.readout.uncertainty,
+            lambda _: (_PRICE, _PRECISION, 1e-5),
+            search=search,
+        )
+        for ceiling, weights in found:
+            constant = constant_below(ceiling, design, weights) - readout_charge(design, weights)
+            value = constant + np.minimum(weights @ given, weights @ fitted)
+            best = float(value) if value > best else best
+    return float(at_most(resolved(np.array(best)), 1, "The bound of the fitted state"))

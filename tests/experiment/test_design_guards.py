@@ -1,0 +1,166 @@
+"""Each step that makes a bound from any design, and under readout errors, a bound."""
+
+from itertools import product
+
+import laboratory as lab
+import numpy as np
+import physics as ph
+import pytest
+from pytest import approx
+from spying import spy
+
+from qutip_tangle import experiment as ex
+from qutip_tangle._kernels.roof import search, spans, squares
+from qutip_tangle._measures.enclosure import measurable
+from qutip_tangle.experiment import _any_design, _confidence, _expectations, _tomography, _witnesses
+from qutip_tangle.experiment._labels import Orders
+from qutip_tangle.experiment._routes import Design
+
+GOOD, TWO = ph.white_noise(0.9), ["XXX", "ZZZ"]
+LEAST, TANGENT = 0.590401, 0.587348
+
+
+def test_a_proposal_above_its_ceiling_is_lowered_as_an_operator(monkeypatch):
+    # Negative on all kets without tangle, and yet no witness.
+    def too_bold(span, *_):
+        return span.coordinates(8 * ph.GHZ - 6.1 * np.eye(8))
+
+    monkeypatch.setattr(spans.Span, "best_below", too_bold)
+    design = [*lab.SCAN, "ZZZ"]
+    assert 0.5 < ex.tau3_from_expectations(lab.expectations(ph.GHZ, design)) <= 1
+    assert ex.tau3_from_expectations(lab.expectations(GOOD, design)) < 0.6716
+    witness = ex.tau3_from_counts(lab.measured(GOOD, design, 10**5)).witness.full()
+    assert np.vdot(ph.GHZ, witness).real <= 1
+
+
+def test_the_constant_leaves_room_for_rounding():
+    design, rng = Design(TWO, settings=True, permuted=False), np.random.default_rng(0)
+    weights = 1e6 * rng.normal(size=16)
+    operator = np.tensordot(weights, np.concatenate([lab.projectors(s) for s in TWO]), axes=1)
+    assert (
+        -1e-4 < _witnesses.constant_below(measurable.Ceiling(operator, 0), design, weights) < -1e-7
+    )
+    assert (
+        _witnesses.constant_below(measurable.Ceiling(0 * operator, 1e6), design, 0 * weights)
+        < -1e-8
+    )
+
+
+def test_a_constant_that_floats_put_too_high_is_refused(monkeypatch):
+    design, ceiling = Design(TWO, settings=True, permuted=False), measurable.Ceiling(ph.GHZ, 1)
+    assert _witnesses.constant_below(ceiling, design, np.ones(16)) == approx(-2)
+    spy(monkeypatch, np.linalg, "eigvalsh", lambda values: values + 1e-9)
+    assert _witnesses.constant_below(ceiling, design, np.ones(16)) == -np.inf
+
+
+def test_a_vector_that_is_taken_for_a_letter_is_paid_for():
+    values = lab.expectations(GOOD, ex.settings("pauli5"))
+    vectors = {tuple((3e-15, 0, 1) if x == "Z" else x for x in k): v for k, v in values.items()}
+    plain, paid = (
+        _expectations.fitted(_expectations.read_expectations(each, Orders(), False), "real")[1]
+        for each in (values, vectors)
+    )
+    assert paid > plain + 6e-15
+
+
+def test_filters_of_any_determinant_leave_a_witness():
+    filters = np.array([2 * np.eye(2)] * 3, dtype=complex)
+    ceiling = measurable.pulled_back(4 * ph.GHZ - 3 * np.eye(8), filters)
+    assert np.vdot(ph.GHZ, ceiling.matrix).real == approx(1)
+
+
+def test_a_candidate_that_the_exact_check_refuses_is_not_used(monkeypatch):
+    def too_kind(found):
+        return found._replace(penalty=0.9 * found.penalty)
+
+    def false_proofs(attempts):
+        return (attempt._replace(t=0.0) for attempt in attempts)
+
+    spy(monkeypatch, search.Search, "examine", too_kind)
+    spy(monkeypatch, squares, "attempts", false_proofs)
+    monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[:1])
+    assert 0.58 < ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < TANGENT + 1e-6
+
+
+def fail(_):
+    raise np.linalg.LinAlgError
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "change"),
+    [
+        (search.Search, "descend", fail),
+        (spans.Span, "best_below", fail),
+        (spans.Span, "best_below", lambda u: np.nan * u),
+        (_witnesses.Estimator, "weights", lambda weights: np.nan * weights),
+        (measurable, "tangent_ceilings", fail),
+    ],
+)
+def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, monkeypatch):
+    spy(monkeypatch, owner, name, change)
+    assert 0 <= ex.tau3_from_counts(lab.measured(GOOD, TWO, 10**5)).lower < LEAST
+    assert 0 <= ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < LEAST
+
+
+@pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])
+def test_the_held_out_shots_have_no_say_in_the_search(design, monkeypatch):
+    first = np.array(list(lab.measured(GOOD, sorted(design), 2000).values()), dtype=float)
+    monkeypatch.setattr(_confidence, "split", lambda counts, *_: (first, counts - first))
+    bounds = spy(monkeypatch, _any_design, "confidence_bound")
+    for rho in (ph.GHZ, ph.ghz_w(0.7)):
+        second = lab.measured(rho, sorted(design), 8000)
+        counts = {s: row + more for (s, more), row in zip(second.items(), first, strict=True)}
+        ex.tau3_from_counts(counts, method="roof")
+    (_, one), (_, other) = bounds
+    assert one.lower > other.lower + 0.1
+    assert all(map(np.array_equal, one.bet, other.bet))
+
+
+def test_a_setting_without_held_out_shots_has_no_score(monkeypatch):
+    def split(counts, *_):
+        first = np.floor(counts * [[0.2], [0.2], [0.2], [0.2], [1]])  # all of ZZZ, which sorts last
+        return first, counts - first
+
+    monkeypatch.setattr(_confidence, "split", split)
+    spy(monkeypatch, _witnesses.Estimator, "weights", lambda w: w + 0.01 * (np.arange(40) == 32))
+    estimate = ex.tau3_from_counts(lab.measured(GOOD, ex.settings("pauli5"), 10**5), method="roof")
+    assert np.ptp(estimate.scores["ZZZ"]) == 0
+    assert 0.55 < estimate.lower < 0.6
+
+
+@pytest.mark.parametrize(
+    ("design", "method"), [(lab.MERMIN, "filter"), (ex.settings("pauli5"), "roof")]
+)
+def test_the_scores_stay_below_the_tangle_at_every_corner_of_the_rates(design, method):
+    rho = 0.95 * ph.GHZ + 0.05 * ph.projector(ph.BASIS[1])
+    keywords = {"method": method, "readout": lab.ERRORS, "readout_uncertainty": 0.01}
+    scores = ex.tau3_from_counts(lab.measured(rho, design, 10**6, lab.ERRORS), **keywords).scores
+    outcomes, highest = np.array([lab.projectors(setting) for setting in scores]), []
+    for signs in product((-0.01, 0.01), repeat=6):
+        read = np.array(list(scores.values())) @ lab.confusion(
+            lab.ERRORS + np.reshape(signs, (3, 2))
+        )
+        highest.append(np.linalg.eigvalsh(np.tensordot(read, outcomes, axes=2))[-1])
+    assert 0.95 < max(highest) <= 1  # no ket has a tangle above 1
+
+
+@pytest.mark.parametrize("permuted", [False, True])  # where each order may have its own rates
+def test_the_charge_is_that_of_the_worst_corner(permuted):
+    rng, readout = np.random.default_rng(0), np.array(lab.ERRORS)
+    data = _expectations.read_readout(readout, 0.02)
+    design, scores = (
+        Design(TWO, settings=True, permuted=permuted, readout=data),
+        rng.normal(size=(2, 8)),
+    )
+    outcomes, rises = np.array([lab.projectors(setting) for setting in TWO]), []
+    for signs in product((-0.02, 0.02), repeat=6):
+        rates = (readout + np.reshape(signs, (3, 2))).clip(0)
+        change = scores @ (lab.confusion(rates) - lab.confusion(readout))
+        rises.append(np.linalg.eigvalsh(np.tensordot(change, outcomes, axes=2))[-1])
+    assert 0 < _witnesses.readout_charge(design, scores.ravel()) - max(rises) < 1e-10
+
+
+def test_a_fitted_state_cannot_raise_the_bound_of_exact_values(monkeypatch):
+    better = np.linalg.cholesky(ph.white_noise(0.95)).astype(complex)[None]
+    monkeypatch.setattr(_tomography, "closest_state", lambda *_: better)
+    assert 0.599 < ex.tau3_from_expectations(lab.expectations(GOOD, lab.MERMIN)) <= 0.6
