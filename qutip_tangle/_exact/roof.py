@@ -1,9 +1,9 @@
 """The check of a witness X = |GHZ><GHZ| - N, by the theorem on null kets in docs/proofs.md.
 
 For one-qubit kets a, b, c, let T be spanned by abc and the kets that differ from it on one qubit.
-X is a witness if N is positive definite on the complement of GHZ, N GHZ = 0, and
-D = det(-X on T) is positive for all a, b, c. A polynomial in them and their conjugates is held as
-its *form* H: its value is h† H h, where h lists the monomials a0^(n-i) a1^i of each qubit.
+X is a witness if N >= 0, N GHZ = 0, and D = det(-X on T) is positive for all a, b, c.
+A polynomial in them and their conjugates is held as its *form* H: its value is h† H h, where h
+lists the monomials a0^(n-i) a1^i of each qubit.
 """
 
 from dataclasses import dataclass
@@ -31,9 +31,11 @@ class RoofProof:
 
     Attributes
     ----------
-    penalty : ndarray, shape (7, 7)
-        Positive definite. ``<psi|N|psi>`` is its value on the amplitudes
-        ``(psi0 - psi7, psi1, ..., psi6)``.
+    weights : ndarray, shape (7,)
+        Positive numbers.
+    rows : ndarray, shape (7, 7)
+        ``<psi|N|psi>`` is ``weights @ abs(rows @ z)**2``, for the amplitudes
+        ``z = (psi0 - psi7, psi1, ..., psi6)``.
     squares : tuple of ndarray, shapes (p1 + 1, q1 + 1, p2 + 1, q2 + 1, p3 + 1, q3 + 1, count)
         Polynomials, whose squared moduli leave a positive definite form when they are taken from
         D. For a qubit in the ket (1, x), its two axes hold the powers of x and of its conjugate.
@@ -42,11 +44,12 @@ class RoofProof:
     Examples
     --------
     >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.w_state(3).proj()
-    >>> qutip_tangle.certify(rho, method="roof").roof.penalty.shape
-    (7, 7)
+    >>> qutip_tangle.certify(rho, method="roof").roof.weights.shape
+    (7,)
     """
 
-    penalty: NDArray[np.complex128]
+    weights: NDArray[np.float64]
+    rows: NDArray[np.complex128]
     squares: tuple[NDArray[np.complex128], ...]
 
     def __repr__(self) -> str:
@@ -55,10 +58,13 @@ class RoofProof:
 
 def roof_witness(proof: RoofProof) -> Matrix:
     """The proof's witness. Raises ValueError unless the proof holds."""
-    penalty, across = Dyadic.of(proof.penalty), Dyadic.of(_ACROSS)
-    if penalty.real.shape != (7, 7) or not penalty.is_positive():
-        raise ValueError("the penalty must be Hermitian and positive definite, of shape (7, 7)")
-    negated = across.dagger() @ penalty @ across - Dyadic.of(_GHZ)
+    weights, rows = np.asarray(proof.weights), Dyadic.of(proof.rows)
+    if weights.shape != (7,) or rows.real.shape != (7, 7):
+        raise ValueError("the weights must have the shape (7,), and the rows (7, 7)")
+    if weights.dtype != np.float64 or not (weights > 0).all():
+        raise ValueError("the weights must be positive numbers of double precision")
+    rows @= Dyadic.of(_ACROSS)
+    negated = rows.dagger() @ Dyadic.of(np.diag(weights)) @ rows - Dyadic.of(_GHZ)
 
     squares = [_form_of_squares(np.asarray(block)) for block in proof.squares]
     rest = _determinant_form(negated)

@@ -111,30 +111,38 @@ class _System:
         return weights - shift * self._ones, shift
 
 
-def iterates(values: Reals, monomials: list[Matrix], enough: float) -> Iterator[Iterate]:
+def iterates(
+    values: Reals, monomials: list[Matrix], enough: float, precision: float
+) -> Iterator[Iterate]:
     """Iterates whose gap falls to ``enough``, or until rounding stops them.
 
-    The blocks must have orthonormal columns.
+    The blocks must have orthonormal columns. A step is solved to ``precision`` times the gap.
     """
     count, size = len(values), sum(block.shape[1] for block in monomials)
     t = _FIRST_T
     level = 0.5 * (t + abs(values.mean())) * count / size
     blocks = [_Block(block, level, 1 / count) for block in monomials]
     for _ in range(_MOST_STEPS):
-        residual = (
-            values + t - sum(np.einsum("ki,i->k", abs(b.rows) ** 2, b.scales) for b in blocks)
-        )
-        gap = float(sum(block.scales @ block.scales for block in blocks))
         factors = [block.basis * np.sqrt(block.scales) for block in blocks]
+        # From the original monomials, so that rounding does not pile up over the steps.
+        squares = (abs(product(*pair)) ** 2 for pair in zip(monomials, factors, strict=True))
+        residual = values + t - sum(each.sum(axis=1) for each in squares)
+        gap = float(sum(block.scales @ block.scales for block in blocks))
         yield Iterate(factors, t, gap, float(np.abs(residual).max()))
         try:
-            t += _step(blocks, _System(blocks), values + t, residual, gap, enough)
+            t += _step(blocks, _System(blocks), values + t, residual, gap, enough, precision)
         except np.linalg.LinAlgError:
             return
 
 
 def _step(
-    blocks: list[_Block], system: _System, target: Reals, residual: Reals, gap: float, enough: float
+    blocks: list[_Block],
+    system: _System,
+    target: Reals,
+    residual: Reals,
+    gap: float,
+    enough: float,
+    precision: float,
 ) -> float:
     """Move the blocks, and return how t moves."""
     # The predictor aims at a gap of zero, so its two changes add up to -diag(scales).
@@ -158,7 +166,7 @@ def _step(
     grams, t = totals, 0.0
     for attempt in range(_REFINEMENTS):
         error = sum(b.values(gram) for b, gram in zip(blocks, grams, strict=True)) - t - residual
-        if attempt and np.abs(error).max() < 1e-6 * gap:
+        if attempt and np.abs(error).max() < precision * gap:
             break
         weights, shift = system.solve(error)
         grams, t = (

@@ -106,7 +106,7 @@ class Search:
         if lost or (weight < 1e-4 and ratio > 1):
             seed = 0.05 * self._ket / np.linalg.norm(self._ket)
             self.members = self.members._replace(tangled=seed)
-        return found._replace(penalty=found.penalty * ratios[0])
+        return found._replace(penalty=found.penalty * ratios[0], frames=frames)
 
     def _renew(self, frames: Stack) -> None:
         """Drop members without weight, and add null kets on which the witness is positive."""

@@ -1,25 +1,27 @@
 """Writing D = det(-X on T) as a sum of squares, for X = |GHZ><GHZ| - N.
 
 Multiplying N by 1 + t turns D into (1 + t)³ (D + t det(N on T)), so the least t that can be proved
-is a semidefinite programme. On one qubit, the monomials of *kind* (p, q) have degree p in its ket a
-and q in the conjugate. Where p + q exceeds 2, D is multiplied by |a|². The exact check takes all
-that the squares leave as one more sum of squares, of holomorphic monomials.
+is a semidefinite programme. Where a qubit's kind (p, q) of monomial has p + q above 2, D is
+multiplied by |a|². The exact check takes all that the squares leave as one more sum of squares,
+of holomorphic monomials.
 """
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..arrays import Reals, Stack
-from . import frames as framing
-from . import interior
-from .touching import ACROSS, GHZ_PROJECTOR
+from ..arrays import Stack
+from . import interior, nodes
+from .touching import ACROSS, Penalty
 
 Kinds = tuple[tuple[int, int], ...]
 Level = tuple[Kinds, ...]
+
+# From this norm of N on, the nodes follow it.
+_STEEP = 1e3
 
 _BLOCH_KINDS = ((1, 1),) * 3
 
@@ -57,61 +59,46 @@ class Squares(NamedTuple):
     """Coefficients (p + 1, q + 1, ..., count) of the polynomials that are squared."""
 
 
-def attempts(penalty: Stack, level: Level, enough: float) -> Iterator[Squares]:
-    """Ever better squares for M (7, 7) from ``touching.in_ghz_frame``, to a gap of ``enough``."""
+def attempts(penalty: Penalty, level: Level, enough: float) -> Iterator[Squares]:
+    """Ever better squares, down to a gap of ``enough``."""
     degrees = tuple(map(sum, level[0]))
-    full = ACROSS.T @ penalty @ ACROSS
-    unit, values = (_at_nodes(framing.form(m), degrees) for m in (full, full - GHZ_PROJECTOR))
-    if not unit.min() > 0:
-        return
-    factors = [qr(_block(kinds) / np.sqrt(unit)[:, None], mode="economic") for kinds in level]
-    # Without a holomorphic block, the exact check needs something left over all the same.
+    root = np.sqrt(penalty.weights)[:, None] * penalty.rows @ ACROSS
+    steep = penalty.weights[0] > _STEEP
+    frames = nodes.graded(degrees, root, penalty.frames) if steep else nodes.even(degrees)
+    unit, values = nodes.determinants(root, frames)
+    scale = unit[:, None] ** -0.5
+    factors = [qr(_block(kinds, frames) * scale, mode="economic") for kinds in level]
+    # The exact check leaves all errors to the holomorphic squares, which feel them in proportion
+    # to the range of det(N on T). Without such a block, a little more of N stands in for one.
+    precision = min(0.1 * unit.min() / unit.max(), 1e-4)
     holomorphic = not any(q for _, q in level[-1])
-    spare = 0 if holomorphic else enough / 3
-    values = (values - spare * unit.min()) / unit
-    for iterate in interior.iterates(values, [columns for columns, _ in factors], enough):
-        if iterate.error < 1e-4 * iterate.gap:
-            t = iterate.t
+    spare = enough / 3 * (steep or not holomorphic)
+    for iterate in interior.iterates(
+        values / unit, [q for q, _ in factors], enough, precision / 100
+    ):
+        if iterate.error < precision * iterate.gap:
+            t = iterate.t + spare
             blocks = [
                 _coefficients(level[k], solve_triangular(factors[k][1], iterate.factors[k]))
                 for k in range(len(level) - holomorphic)
             ]
-            yield Squares(t, iterate.gap, [shortened(x * abs(1 + t) ** 1.5) for x in blocks])
+            yield Squares(t, iterate.gap, [_shortened(x * abs(1 + t) ** 1.5) for x in blocks])
+            if iterate.gap < 1.2 * enough:  # whoever asks for more has met with rounding
+                spare = 1.5 * spare + enough / 10
 
 
-def shortened(array: Stack) -> Stack:
+def _shortened(array: Stack) -> Stack:
     """Without the bits that lie below the rounding of its largest entry, which slow the check."""
     unit = np.spacing(np.abs(array).max()) / 4
     return np.round(array / unit) * unit
 
 
-def _monomials(kets: Stack, p: int, q: int) -> Stack:
-    """Rows (a0^(p-i) a1^i) conj(a0^(q-j) a1^j), with j running fastest."""
-    plain, conjugated = (
-        kets[:, :1] ** np.arange(n, -1, -1) * kets[:, 1:] ** np.arange(n + 1) for n in (p, q)
+def _block(kinds: Kinds, frames: Stack) -> interior.Matrix:
+    """The values of a block's monomials in these frames; real ones for the Bloch vectors."""
+    parts = [nodes.monomials(frames[:, qubit, :, 0], *kind) for qubit, kind in enumerate(kinds)]
+    return nodes.row_products(
+        [(x @ _BLOCH).real for x in parts] if kinds == _BLOCH_KINDS else parts
     )
-    return (plain[:, :, None] * conjugated.conj()[:, None]).reshape(len(kets), -1)
-
-
-@cache
-def _nodes(degree: int) -> Stack:
-    """Kets at which values fix a polynomial of kind (degree, degree), and do so stably."""
-    kets = framing.lattice(200)
-    orthonormal = np.linalg.qr(_monomials(kets, degree, degree))[0]
-    return kets[qr(orthonormal.T, mode="r", pivoting=True)[1][: (degree + 1) ** 2]]
-
-
-def _block(kinds: Kinds) -> Stack | Reals:
-    """The values of a block's monomials at all nodes; real ones for the Bloch vectors."""
-    parts = [_monomials(_nodes(p + q), p, q) for p, q in kinds]
-    return reduce(np.kron, [(x @ _BLOCH).real for x in parts] if kinds == _BLOCH_KINDS else parts)
-
-
-def _at_nodes(form: Stack, degrees: tuple[int, ...]) -> Reals:
-    cube = form.reshape([3] * 6).transpose(3, 0, 4, 1, 5, 2).reshape(9, 9, 9)
-    for degree in degrees:
-        cube = np.tensordot(cube, _monomials(_nodes(degree), 2, 2), axes=(0, 1))
-    return cube.real.ravel()
 
 
 def _coefficients(kinds: Kinds, factor: interior.Matrix) -> Stack:

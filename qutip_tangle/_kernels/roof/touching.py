@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import filters as local
-from ..arrays import Stack, dagger, squared_norms
+from ..arrays import Reals, Stack, dagger, squared_norms
 from ..pure import ghz_filters, hyperdeterminant_gradient
+from .frames import completed
 from .hermitian import real_hessian
 
 _CENTRING_STEPS = 5
-
-GHZ_PROJECTOR = np.outer(*[np.eye(8)[0] + np.eye(8)[7]] * 2) / 2
 
 # In GHZ's own frame, N = ACROSSᵀ M ACROSS for a matrix M (7, 7).
 ACROSS = np.eye(7, 8) - np.eye(7, 8, 7)
@@ -27,6 +26,16 @@ class Candidate(NamedTuple):
     ket: Stack
     top: Stack
     penalty: Stack
+    frames: Stack
+    """Those (m, 3, 2, 2) in which it is known to come nearest to 0."""
+
+
+class Penalty(NamedTuple):
+    """A candidate in GHZ's frame: M = rows† diag(weights) rows, with falling weights."""
+
+    weights: Reals
+    rows: Stack
+    frames: Stack
 
 
 @cache
@@ -79,11 +88,11 @@ def candidate(operator: Stack, ket: Stack, colour: Stack) -> Candidate:
     coordinates = dagger(vectors) @ np.linalg.inv(np.column_stack([ket, basis]))[1:]
     values = np.where(values > 0, values, -1e-2 * values) + 1e-12
     penalty = (dagger(coordinates) * values) @ coordinates
-    return Candidate(ket, tangle * np.outer(row.conj(), row), penalty)
+    return Candidate(ket, tangle * np.outer(row.conj(), row), penalty, local.identity(1))
 
 
-def in_ghz_frame(found: Candidate) -> tuple[Stack, Stack]:
-    """Filters (3, 2, 2) that take the candidate's ket to GHZ, and its M (7, 7) in their frame.
+def in_ghz_frame(found: Candidate) -> tuple[Stack, Penalty]:
+    """Filters (3, 2, 2) that take the candidate's ket to GHZ, and its N in their frame.
 
     Of the filters that leave GHZ as it is, those are taken that distort least.
     """
@@ -92,5 +101,8 @@ def in_ghz_frame(found: Candidate) -> tuple[Stack, Stack]:
     filters = filters * np.exp(np.outer(stretch - stretch.mean(), [1, -1]))[..., None]
     inverse = local.tensor(local.adjugates(filters))[0]
     basis = np.column_stack([(inverse[:, 0] - inverse[:, 7]) / 2, inverse[:, 1:7]])
-    penalty = dagger(basis) @ found.penalty @ basis
-    return filters[0], (penalty + dagger(penalty)) / 2
+    weights, vectors = np.linalg.eigh(dagger(basis) @ found.penalty @ basis)
+    # Rows of few bits speed up the exact check.
+    rows = np.round(dagger(vectors)[::-1] * 2.0**36) / 2.0**36
+    frames = completed((filters @ found.frames)[..., 0])
+    return filters[0], Penalty(np.abs(weights[::-1]), rows, frames)

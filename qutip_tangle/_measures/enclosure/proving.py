@@ -12,6 +12,9 @@ from .brackets import Witness, checked
 # The cheapest level nearly always suffices up to this norm, and seldom beyond it.
 _TAME = 100.0
 
+# Checks at one level. Each further attempt is better centred, and leaves more to spare.
+_TRIES = 6
+
 
 def witnesses(
     found: touching.Candidate, cost: float, budget: float, worthwhile: float
@@ -26,7 +29,7 @@ def witnesses(
     cost = max(cost, budget)
     aim, most = budget / cost, worthwhile / cost
     for number, level in enumerate(squares.LEVELS):
-        if not number and np.linalg.norm(penalty, 2) > _TAME:
+        if not number and penalty.weights[0] > _TAME:
             continue
         least, tries = np.inf, 0
         for attempt in squares.attempts(penalty, level, aim / 3):
@@ -37,12 +40,12 @@ def witnesses(
             # A loss that the next level would cure is not worth the check.
             if attempt.t < most and (number or attempt.t < 3 * aim):
                 proof = RoofProof(
-                    squares.shortened(penalty * (1 + attempt.t)), tuple(attempt.blocks)
+                    penalty.weights * (1 + attempt.t), penalty.rows, tuple(attempt.blocks)
                 )
                 if witness := checked(proof):
                     most = attempt.t
                     yield witness, filters, attempt.t * cost
-                elif (tries := tries + 1) < 3:
+                elif (tries := tries + 1) < _TRIES:
                     continue
             break
         if number >= 2 and least > 0.3:
