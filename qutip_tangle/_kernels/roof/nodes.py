@@ -4,8 +4,10 @@ On one qubit, the monomials of *kind* (p, q) have degree p in its ket a and q in
 """
 
 from functools import cache, reduce
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lu_factor, qr
 
 from ..arrays import Reals, Stack, complex_normal, squared_norms
@@ -22,7 +24,7 @@ def monomials(kets: Stack, p: int, q: int) -> Stack:
     return row_products([plain, conjugated.conj()])
 
 
-def row_products(parts: list[Stack]) -> Stack:
+def row_products(parts: list[NDArray[Any]]) -> NDArray[Any]:
     """The Kronecker product of each row."""
     return reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), parts)
 
@@ -33,8 +35,8 @@ def determinants(root: Stack, frames: Stack) -> tuple[Reals, Reals]:
     Forming N would cost as many digits as its norm has.
     """
     bases = framing.subspaces(frames)
-    triangles = np.linalg.qr(root @ bases, mode="r")
-    top = np.linalg.solve(triangles.swapaxes(1, 2), (bases[:, 0] + bases[:, 7])[..., None])
+    triangles: Stack = np.asarray(np.linalg.qr(root @ bases, mode="r"))
+    top: Any = np.linalg.solve(triangles.swapaxes(1, 2), (bases[:, 0] + bases[:, 7])[..., None])
     unit = np.abs(triangles.diagonal(axis1=1, axis2=2)).prod(axis=1) ** 2
     return unit, unit * (1 - squared_norms(top[..., 0]) / 2)
 
