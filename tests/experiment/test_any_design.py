@@ -121,7 +121,7 @@ def test_vectors_may_come_in_lists_arrays_or_the_keys_of_a_file(form):
 
 
 def test_a_new_setting_for_every_shot_is_a_design_too():
-    counts = lab.measured(ph.GHZ, lab.random_settings(np.random.default_rng(0), 700), 4)
+    counts = lab.measured(ph.GHZ, lab.random_settings(np.random.default_rng(0), 400), 6)
     assert 0.3 < ex.tau3_from_counts(counts).lower < 1
 
 

@@ -12,7 +12,14 @@ from spying import spy
 from qutip_tangle import experiment as ex
 from qutip_tangle._kernels.roof import search, spans, squares
 from qutip_tangle._measures.enclosure import measurable
-from qutip_tangle.experiment import _any_design, _confidence, _expectations, _tomography, _witnesses
+from qutip_tangle.experiment import (
+    _any_design,
+    _confidence,
+    _estimate,
+    _expectations,
+    _tomography,
+    _witnesses,
+)
 from qutip_tangle.experiment._labels import Orders
 from qutip_tangle.experiment._routes import Design
 
@@ -94,10 +101,12 @@ def fail(_):
         (spans.Span, "best_below", lambda u: np.nan * u),
         (_witnesses.Estimator, "weights", lambda weights: np.nan * weights),
         (measurable, "tangent_ceilings", fail),
+        (_any_design, "constant_below", lambda _: -np.inf),
     ],
 )
 def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, monkeypatch):
     spy(monkeypatch, owner, name, change)
+    monkeypatch.setattr(measurable, "_ROUNDS", 1)
     assert 0 <= ex.tau3_from_counts(lab.measured(GOOD, TWO, 10**5)).lower < LEAST
     assert 0 <= ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < LEAST
 
@@ -111,9 +120,41 @@ def test_the_held_out_shots_have_no_say_in_the_search(design, monkeypatch):
         second = lab.measured(rho, sorted(design), 8000)
         counts = {s: row + more for (s, more), row in zip(second.items(), first, strict=True)}
         ex.tau3_from_counts(counts, method="roof")
+        assert np.array_equal(bounds[-1][1].held_out, list(second.values()))
     (_, one), (_, other) = bounds
     assert one.lower > other.lower + 0.1
     assert all(map(np.array_equal, one.bet, other.bet))
+
+
+def test_a_blend_is_the_mean_of_its_two_witnesses(monkeypatch):
+    monkeypatch.setattr(_any_design, "_SHARES", np.array([0, 0.5]))
+    monkeypatch.setattr(_any_design, "_DOUBT", -1e6)
+    blends = spy(monkeypatch, _any_design._Forecast, "blend")
+    ex.tau3_from_counts(lab.measured(GOOD, ex.settings("ghz4"), 1000), method="roof")
+    (((_, own, other), mean),) = blends
+    assert own.offset != approx(other.offset)
+    assert mean.offset == approx((own.offset + other.offset) / 2)
+    assert mean.scores == approx((own.scores + other.scores) / 2)
+
+
+def test_a_bound_that_its_witness_cannot_give_is_an_error(monkeypatch):
+    counts = lab.measured(GOOD, lab.MERMIN, 10**5)
+    with monkeypatch.context() as patch:
+        spy(patch, _confidence, "settled", lambda bound: bound._replace(lower=bound.lower + 0.02))
+        with pytest.raises(RuntimeError, match="confidence bound is above"):
+            ex.tau3_from_counts(counts)
+    spy(monkeypatch, _any_design, "constant_below", lambda constant: constant + 0.5)
+    with pytest.raises(RuntimeError, match="fitted state is above"):
+        ex.tau3_from_counts(counts)
+    with pytest.raises(RuntimeError, match="fitted state is above"):
+        ex.tau3_from_expectations(lab.expectations(GOOD, lab.MERMIN))
+
+
+def test_the_printed_witness_pays_for_the_terms_that_it_drops():
+    scores = np.kron([1, -1], [1, -1, -1, 1]) + 5e-14 * np.repeat([1, -1], 4)
+    bet = _confidence.no_bet(1)._replace(scores=scores[None])
+    _, paulis = _estimate.printed(Design(["ZZZ"], settings=True, permuted=False), bet)
+    assert paulis == approx({"ZZZ": 1, "III": -5e-14}, rel=0.05, abs=0)
 
 
 def test_a_setting_without_held_out_shots_has_no_score(monkeypatch):
@@ -157,7 +198,7 @@ def test_the_charge_is_that_of_the_worst_corner(permuted):
         rates = (readout + np.reshape(signs, (3, 2))).clip(0)
         change = scores @ (lab.confusion(rates) - lab.confusion(readout))
         rises.append(np.linalg.eigvalsh(np.tensordot(change, outcomes, axes=2))[-1])
-    assert 0 < _witnesses.readout_charge(design, scores.ravel()) - max(rises) < 1e-10
+    assert 1e-12 < _witnesses.readout_charge(design, scores.ravel()) - max(rises) < 1e-10
 
 
 def test_a_fitted_state_cannot_raise_the_bound_of_exact_values(monkeypatch):
