@@ -69,13 +69,12 @@ def attempts(penalty: Penalty, level: Level, enough: float) -> Iterator[Squares]
     scale = unit[:, None] ** -0.5
     factors = [qr(_block(kinds, frames) * scale, mode="economic") for kinds in level]
     # The exact check leaves all errors to the holomorphic squares, which feel them in proportion
-    # to the range of det(N on T). Without such a block, a little more of N stands in for one.
+    # to the range of det(N on T). Without such a block, something must be left over all the same.
     precision = min(0.1 * unit.min() / unit.max(), 1e-4)
     holomorphic = not any(q for _, q in level[-1])
-    spare = enough / 3 * (steep or not holomorphic)
-    for iterate in interior.iterates(
-        values / unit, [q for q, _ in factors], enough, precision / 100
-    ):
+    values = (values - (not holomorphic) * enough / 3 * unit.min()) / unit
+    spare = steep * enough / 3
+    for iterate in interior.iterates(values, [q for q, _ in factors], enough, precision / 100):
         if iterate.error < precision * iterate.gap:
             t = iterate.t + spare
             blocks = [

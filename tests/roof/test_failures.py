@@ -1,0 +1,117 @@
+"""A search that goes wrong costs tightness and gives a warning. It never gives a false bound."""
+
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+import physics as ph
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import qutip_tangle as qtt
+from qutip_tangle._exact.rational import Matrix
+from qutip_tangle._kernels.decomposition import nulling
+from qutip_tangle._kernels.roof import carrying, interior, search, squares, starts
+from qutip_tangle._measures.enclosure import anchor, brackets, proving
+
+RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
+
+
+def changed(monkeypatch, module, name, change):
+    original = getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
+
+
+def singular(*_):
+    raise np.linalg.LinAlgError
+
+
+def missed_bracket():
+    with pytest.warns(qtt.ToleranceWarning, match="is enclosed only to a width of"):
+        lower, upper = qtt.tau3_bounds(RHO, method="roof")
+    assert qtt.tau3_lower_bound(RHO) <= lower <= TANGLE <= upper + 1e-7
+    return lower, upper
+
+
+@pytest.mark.parametrize(
+    ("module", "name"), [(starts, "framed"), (search.Search, "descend"), (interior, "_System")]
+)
+def test_an_exception_in_the_search_gives_the_bracket_so_far(module, name, monkeypatch):
+    monkeypatch.setattr(module, name, singular)
+    monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[:2])
+    missed_bracket()
+
+
+def test_a_search_that_returns_nan_gives_the_bracket_so_far(monkeypatch):
+    changed(monkeypatch, search, "worst_frames", lambda found: (found[0], found[1] * np.inf * 0))
+    changed(monkeypatch, nulling, "nulled", lambda mixing: mixing / 0 * 0)
+    missed_bracket()
+
+
+def test_a_penalty_that_the_squares_do_not_prove_is_not_used(monkeypatch):
+    monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[1:2])
+    monkeypatch.setattr(proving, "_TAME", np.inf)
+    monkeypatch.setattr(proving, "_TRIES", 1)
+    changed(monkeypatch, squares, "attempts", lambda all_: (x._replace(t=-0.3) for x in all_))
+    assert missed_bracket()[0] == qtt.tau3_lower_bound(RHO)
+
+
+def test_members_that_do_not_rebuild_the_state_are_not_used(monkeypatch):
+    changed(monkeypatch, nulling, "nulled", lambda mixing: 0.999 * mixing)
+    changed(monkeypatch, anchor, "best_members", lambda members: 0.999 * members)
+    monkeypatch.setattr(anchor, "_ROUNDS", 1)
+    monkeypatch.setattr(squares, "LEVELS", ())
+    assert missed_bracket()[1] == approx(0.9)  # the eigenvectors
+
+
+def test_one_warning_names_the_first_state_that_misses_the_tolerance(monkeypatch):
+    monkeypatch.setattr(starts, "framed", singular)
+    with pytest.warns(qtt.ToleranceWarning) as caught:
+        found = qtt.tau3_bounds([ph.GHZ, RHO, ph.W, ph.ghz_w(0.8)], method="roof", tolerance=2e-3)
+    [warning] = caught
+    width = found.upper[1] - found.lower[1]
+    assert f"State 1 is enclosed only to a width of {width:.2e}" in str(warning.message)
+    assert "tolerance=0.002. In all, 2 states" in str(warning.message)
+    assert warning.filename == __file__ and issubclass(qtt.ToleranceWarning, UserWarning)
+
+
+@pytest.mark.parametrize(
+    ("function", "by"), [(qtt.tau3_lower_bound, 0.01), (qtt.tau3_bounds, 0.01), (qtt.certify, 1e-9)]
+)
+def test_a_fault_in_the_evaluation_is_not_clamped_away(function, by, monkeypatch):
+    changed(monkeypatch, carrying, "evaluate", lambda values: values + by)
+    with pytest.raises(RuntimeError, match="more than rounding"):
+        function(ph.noisy_ghz(np.random.default_rng(0)), method="roof")
+
+
+PLANE = ph.GHZ - 1000 * (np.eye(8) - ph.GHZ) + 0j
+
+
+def test_filters_of_a_larger_determinant_gain_nothing():
+    filters = 1.1 * np.array([[np.eye(2)] * 3], dtype=complex)
+    assert carrying.evaluate(PLANE, filters, ph.GHZ[None] + 0j) == approx([1])
+
+
+@settings(max_examples=20)
+@given(ph.rngs, st.sampled_from([1, 1e2, 1e4]))
+def test_rounding_never_lifts_a_carried_bound(rng, condition):
+    stretch = np.diag([condition**0.5, condition**-0.5])
+    filters = np.linalg.qr(ph.gaussian(rng, 3, 2, 2))[0] @ stretch * (1 - 1e-9)
+    filters = filters @ np.linalg.qr(ph.gaussian(rng, 3, 2, 2))[0]
+    factor = np.linalg.solve(reduce(np.kron, filters), ph.GHZ + 1e-3 * ph.gaussian(rng, 8, 8))
+    moved = reduce(Matrix.kron, [Matrix.of(part, 2) for part in filters]) @ Matrix.of(factor)
+    exact = (moved.dagger() @ Matrix.of(PLANE) @ moved).real.trace()
+    assert Fraction(carrying.evaluate(PLANE, filters[None], factor[None])[0]) <= exact
+
+
+def test_a_worse_offer_leaves_the_bracket_as_it_is():
+    values, vectors = np.linalg.eigh(ph.white_noise(0.9))
+    found, which = brackets.Brackets((vectors * values**0.5)[None] + 0j), np.array([0])
+    before = found.lower[0], found.upper[0]
+    other = brackets.checked(qtt.certify(RHO, method="roof").roof)
+    found.offer_witness(which, other, found.filters)
+    found.offer_witness(which, other, found.filters * np.nan)
+    found.offer_mixing(which, np.full((1, 8, 8), np.nan))
+    assert (found.lower[0], found.upper[0]) == before and found.witnesses == [None]
