@@ -12,6 +12,7 @@ from ._boundary.batching import run, unwrapped
 from ._boundary.keywords import Criterion, LowerMethod
 from ._boundary.options import Options
 from ._boundary.subsystems import Levels, Qubits
+from ._exact.rational import fractions
 from ._exact.roof import RoofProof
 from ._exact.squares import SumOfSquares
 from ._exact.witness import checked_plane, prove
@@ -109,7 +110,7 @@ class Certificate:
             radii = self.uncertainty, self.trace_uncertainty
             proved = prove(plane, self.filters, self.factor, *radii)
             return bool(
-                float(self.value) <= proved.value
+                fractions(self.value, ()).item() <= proved.value
                 and np.array_equal(self.state.full(), proved.state)
                 and np.array_equal(self.witness.full(), proved.witness)
             )

@@ -12,6 +12,7 @@ from .._kernels.arrays import Stack, density, resolved
 from .._kernels.filtering import bounded
 from .._kernels.filtering.bounded import norms
 from .consistency import at_most
+from .enclosure.anchor import may_fail
 from .enclosure.limited import limited_witnesses
 from .evidence import Evidence, evidence
 from .lower import widened
@@ -19,6 +20,10 @@ from .states import About, Measure, Measured, States
 
 # Room for the proof of positivity, and for the rounding in a norm that the user computes.
 _SPARE = 1e-9
+
+# Below a norm in this range the best witness touches the tangle nowhere, and the search loses its
+# way. A multiple of the witness for a larger norm then does better.
+_LEAST_NORMS = (4.0, 6.0)
 
 
 def limited(
@@ -48,11 +53,14 @@ def _candidates(
         return
     if free.v is None:
         plane = checked_plane(None, free.sos, free.roof)
-        filters = bounded.best_frame(density(factor)[0], plane.rounded(), free.filters, max_norm)
+        filters = free.filters
+        with may_fail():
+            filters = bounded.best_frame(density(factor)[0], plane.rounded(), filters, max_norm)
         yield _scaled(free._replace(filters=filters), plane, factor, max_norm)
-    for witness, filters in limited_witnesses(factor, max_norm, tolerance):
-        found = free._replace(filters=filters, v=None, sos=None, roof=witness.proof)
-        yield _scaled(found, witness.exact, factor, max_norm)
+    for limit in sorted({max(max_norm, least) for least in _LEAST_NORMS}):
+        for witness, filters in limited_witnesses(factor, limit, tolerance):
+            found = free._replace(filters=filters, v=None, sos=None, roof=witness.proof)
+            yield _scaled(found, witness.exact, factor, max_norm)
 
 
 def _value(found: Evidence) -> float:
@@ -66,7 +74,10 @@ def _limited_tangent(
     assert free.v is not None
     filters, v = free.filters, free.v
     if _value(free) > 0:
-        filters, v = bounded.best_tangent(factor, filters, v, max_norm, keep_filters=keep_filters)
+        with may_fail():
+            filters, v = bounded.best_tangent(
+                factor, filters, v, max_norm, keep_filters=keep_filters
+            )
     return _scaled(free._replace(filters=filters, v=v), tangent_plane(v), factor, max_norm)
 
 
@@ -77,7 +88,7 @@ def _scaled(found: Evidence, plane: Matrix, factor: Stack, max_norm: float) -> E
     """
     ceiling = _value(found)
     reached = np.vdot(density(factor), local.pull_back(plane.rounded(), found.filters)).real
-    needed = ceiling + 8 * found.radius + found.trace_radius
+    needed = ceiling + 8 * found.radius + found.trace_radius + 2e-13  # not to fall short
     share = needed / reached if ceiling > 0 and reached > needed else 1.0
     proved, filters = proved_within(plane, found.filters, found.about, max_norm, share)
     # Floats chose the share, and they lose digits in proportion to the norm.

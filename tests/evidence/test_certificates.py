@@ -47,6 +47,7 @@ NUDGE = ph.qobj(1e-9 * ph.projector(ph.BASIS[1]))
 DAMAGE = {
     "raised value": lambda c: {"value": c.value + 1e-9},
     "coarse value": lambda c: {"value": np.nextafter(np.float16(c.value), np.float16(2))},
+    "complex value": lambda c: {"value": np.complex128(c.value + 5j)},
     "NaN value": lambda c: {"value": np.nan},
     "other filter": lambda c: {"filters": c.filters + 1e-6},
     "scaled filter": lambda c: {"filters": 2 * c.filters},

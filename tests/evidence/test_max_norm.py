@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import qutip_tangle as qtt
+from qutip_tangle._kernels.filtering import bounded
 from qutip_tangle._kernels.sos.search import Found
 from qutip_tangle._measures import evidence, norm_limit
 
@@ -36,6 +37,20 @@ def test_the_same_for_a_ket_of_little_tangle():
     ket = ph.qobj(ph.BASIS[0] + 1e-3 * ph.BASIS[7]).unit()
     values = recorded(qtt.certify(ket, max_norm=20).witness, sum(FLIPS), ket.proj(), 2 * np.pi)
     assert 0.0018 < values.min() <= values.max() < 0.002
+
+
+def test_a_small_limit_keeps_its_share_of_what_a_larger_one_reaches():
+    small, large = (qtt.certify(GHZ_001, max_norm=limit) for limit in (2, 6))
+    assert small.verify() and small.value > 0.99 * large.value / 3 > 0.1
+
+
+def test_a_search_that_breaks_down_leaves_the_scaled_witness(monkeypatch):
+    def singular(*_, **__):
+        raise np.linalg.LinAlgError
+
+    monkeypatch.setattr(bounded, "best_tangent", singular)
+    certificate = qtt.certify(ph.GHZ, method="normal_form", max_norm=1)
+    assert certificate.verify() and certificate.value == approx(1 / qtt.certify(ph.GHZ).norm)
 
 
 @settings(max_examples=10)

@@ -60,7 +60,7 @@ def test_a_penalty_that_the_squares_do_not_prove_is_not_used(monkeypatch):
 
 def test_members_that_do_not_rebuild_the_state_are_not_used(monkeypatch):
     changed(monkeypatch, nulling, "nulled", lambda mixing: 0.999 * mixing)
-    changed(monkeypatch, anchor, "best_members", lambda members: 0.999 * members)
+    changed(monkeypatch, anchor, "best_mixing", lambda mixing: 0.999 * mixing)
     monkeypatch.setattr(anchor, "_ROUNDS", 1)
     monkeypatch.setattr(squares, "LEVELS", ())
     assert missed_bracket()[1] == approx(0.9)  # the eigenvectors

@@ -111,6 +111,19 @@ def test_a_damaged_proof_fails(certificate, damage):
     assert replace(certificate, roof=proof).verify() is False
 
 
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ("complex weights", "positive numbers"),
+        ("squares of two degrees", "the same degrees"),
+        ("squares of low degree", "degree 2 or 3"),
+    ],
+)
+def test_a_malformed_proof_is_refused_before_any_arithmetic(certificate, damage, message):
+    with pytest.raises(ValueError, match=message):
+        roof_witness(replace(certificate.roof, **DAMAGE[damage](certificate.roof)))
+
+
 NUDGE = ph.qobj(1e-9 * ph.projector(ph.BASIS[1]))
 CHANGES = {
     "value": lambda c: {"value": c.value + 1e-9},

@@ -1,6 +1,6 @@
 """Time, memory and tightness: cd tests; python -m tools.benchmark [part ...]
 
-It prints the tables of docs/performance.md. With no argument it runs all four parts.
+It prints the tables of docs/performance.md. With no argument it runs all parts.
 """
 
 import os
@@ -19,7 +19,7 @@ import qutip
 import scipy
 from plain_paper import plain_bound
 
-from qutip_tangle import tau3_lower_bound, tau3_upper_bound
+from qutip_tangle import tau3_bounds, tau3_lower_bound, tau3_upper_bound
 
 STEPS = 1000
 METHODS = ["twirl", "normal_form", "filter"]
@@ -54,9 +54,9 @@ MODELS = {  # Hamiltonian, initial state, duration, collapse operators
 }
 
 
-def solve(model):
+def solve(model, steps=STEPS):
     hamiltonian, start, duration, c_ops = model
-    return qutip.mesolve(hamiltonian, start, np.linspace(0, duration, STEPS), c_ops=c_ops)
+    return qutip.mesolve(hamiltonian, start, np.linspace(0, duration, steps), c_ops=c_ops)
 
 
 def timed(call):
@@ -100,6 +100,22 @@ def speed():
     header = ["Model", *(f"`{method}`" for method in METHODS), "`filter`, one state"]
     header += ["`concurrence`", "`mesolve`", "Plain paper", "Peak MB"]
     table("Microseconds per state", header, rows)
+
+
+def curve():
+    rows, enclose = [], partial(tau3_bounds, method="roof")
+    for name, model in MODELS.items():
+        result, finer = solve(model), solve(model, 10 * STEPS)
+        pairs = [rho.ptrace([0, 1]) for rho in result.states]
+        calls = [partial(solve, model), partial(one_by_one, qutip.concurrence, pairs)]
+        calls += [partial(tau3_lower_bound, result), partial(enclose, result)]
+        times = np.min([[timed(call)[0] for call in calls] for _ in range(3)], axis=0)
+        lower, upper = enclose(result)
+        row = [*(f"{each:.2f}" for each in times), f"{np.mean(upper - lower <= 1e-3):.1%}"]
+        row.append(f"{timed(partial(enclose, finer))[0]:.1f}")
+        rows.append([name, *row, f"{peak_megabytes(partial(enclose, finer)):.0f}"])
+    header = ["Model", "`mesolve`", "`concurrence`", "`filter`", "`roof`", "Within 1e-3"]
+    table("Seconds for 1000 steps", [*header, "`roof`, 10,000 steps", "Peak MB"], rows)
 
 
 def sweep(count):
@@ -150,17 +166,25 @@ def tightness():
     groups = [[rho for model in MODELS.values() for rho in solve(model).states[150:800:200]]]
     groups.append([ph.noisy_ghz(rng, rank) for rank in (2, 3, 4, 8) for _ in range(5)])
     states = groups[0] + groups[1]
-    seconds, upper = timed(partial(tau3_upper_bound, states))
+
+    def each_state(function, **keywords):
+        seconds, values = timed(partial(one_by_one, partial(function, **keywords), states))
+        return seconds / len(states), np.array(values)
+
+    seconds, brackets = each_state(tau3_bounds, method="roof", tolerance=1e-5)
+    found = {f"`{name}`": each_state(tau3_lower_bound, method=name) for name in [*METHODS, "sos"]}
+    found["`roof`"] = each_state(tau3_lower_bound, method="roof")
+    found["`roof`, `tolerance=1e-5`"] = seconds, brackets[:, 0]
+    found["`decomposition`, from above"] = each_state(tau3_upper_bound)
     rows = []
-    for method in [*METHODS, "sos"]:
-        time_taken, lower = timed(partial(tau3_lower_bound, states, method=method))
-        gaps = np.split(upper - lower, [len(groups[0])])
-        cells = [f"{gap.mean():.4f} ({gap.max():.4f})" for gap in gaps]
-        rows.append([f"`{method}`", *cells, f"{time_taken / len(states):.1g}"])
-    title = (
-        f"Mean (largest) gap to the upper bound, which took {seconds / len(states):.2f} s a state"
-    )
-    table(title, ["Method", "Dynamics", "Noisy GHZ", "Seconds per state"], rows)
+    for name, (seconds, values) in found.items():
+        gaps = np.split(
+            np.maximum(brackets[:, 1] - values, values - brackets[:, 0]), [len(groups[0])]
+        )
+        cells = [f"{gap.mean():.2g} ({gap.max():.2g})" for gap in gaps]
+        rows.append([name, *cells, f"{seconds:.2g}"])
+    header = ["Method", "Dynamics", "Noisy GHZ", "Seconds per state"]
+    table("Mean (largest) distance from the tangle, at most", header, rows)
 
 
 if __name__ == "__main__":
@@ -169,7 +193,7 @@ if __name__ == "__main__":
         end=" ",
     )
     print(f"QuTiP {qutip.__version__}, NumPy {np.__version__}, SciPy {scipy.__version__}")
-    parts = {part.__name__: part for part in (speed, scaling, workers, tightness)}
+    parts = {part.__name__: part for part in (speed, curve, scaling, workers, tightness)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown parts {sorted(unknown)}. Choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

@@ -36,16 +36,19 @@ _POLISH_STEPS = 7
 
 def best_members(factor: Stack, seed: int) -> Stack:
     """Unnormalised kets (n, m, 8) that decompose states whose factor holds their eigenvectors."""
-    kets = np.zeros((len(factor), 8 + _MEMBERS, 8), dtype=complex)
-    kets[:, :8] = factor.swapaxes(1, 2)
-    ranks = (squared_norms(kets) > _NEGLIGIBLE).sum(axis=1)
+    return np.ascontiguousarray((factor @ best_mixing(factor, seed)).swapaxes(1, 2))
+
+
+def best_mixing(factor: Stack, seed: int) -> Stack:
+    """The matrices (n, 8, m) with orthonormal rows that take the factor to those kets."""
+    result = np.tile(np.eye(8, 8 + _MEMBERS, dtype=complex), (len(factor), 1, 1))
+    ranks = (squared_norms(factor.swapaxes(1, 2)) > _NEGLIGIBLE).sum(axis=1)
     for rank in np.unique(ranks[ranks > 1]):
         group = ranks == rank
-        support = factor[group, :, 8 - rank :]
-        mixing = _search(factor[group], support, seed)
-        kets[group, 8 - rank :] = 0
-        kets[group, 8 : 8 + mixing.shape[2]] = (support @ mixing).swapaxes(1, 2)
-    return kets
+        mixing = _search(factor[group], factor[group, :, 8 - rank :], seed)
+        result[group, 8 - rank :] = 0
+        result[group, 8 - rank :, 8 : 8 + mixing.shape[2]] = mixing
+    return result
 
 
 def _search(factor: Stack, support: Stack, seed: int) -> Stack:

@@ -21,6 +21,9 @@ from .hermitian import flattened, real_hessian, unflattened
 
 _TRIES = 8
 
+# Beyond this squared residual, rounding could make a step that ran away look like a gain.
+_WILD = 1e12
+
 # Newton steps between two solves for the weights.
 _REWEIGH = 3
 
@@ -103,7 +106,8 @@ class Lagrangian:
         residual = flattened(white.T @ white.conj() - self._rho)
         response = self._multiplier(residual)
         tangle = 2 * abs(hyperdeterminant(members.tangled)) ** 0.5
-        return _Point(members, white, residual, response, float(tangle + response.value))
+        value = tangle + response.value if residual @ residual < _WILD else np.inf
+        return _Point(members, white, residual, response, float(value))
 
     def _reweighed(self, point: _Point) -> _Point:
         """With the best weights for the members as they stand, by non-negative least squares.

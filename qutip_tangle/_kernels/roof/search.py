@@ -80,13 +80,17 @@ class Search:
         # At low rank the loss falls like floor^(2/3), and the witness needs a few rounds to follow.
         self.floor = max(self.floor / np.clip(lag**1.5, 1, _FASTEST_FALL), _LEAST_FLOOR)
 
-    def adapt(self, lag: float, loss: float, allowed: float) -> None:
+    def restrain(self, lag: float, loss: float) -> None:
         """Hold the witness back while violations cost it most, and let it go where it lags.
 
-        ``lag`` is how far it lies below the tangle, and ``loss`` what ``examine`` took off.
+        ``lag`` is how far it lies below the best one, and ``loss`` what ``examine`` took off.
         """
         factor = 3 if loss > 3 * lag else 1 / 3 if lag > loss else 1
         self._stiffness = float(np.clip(self._stiffness * factor, _LOOSEST, _STIFFEST))
+
+    def adapt(self, lag: float, loss: float, allowed: float) -> None:
+        """Restrain the witness, and lower the floor until the lag is ``allowed``."""
+        self.restrain(lag, loss)
         self.lower_floor(lag / max(allowed, loss / 5))
 
     def examine(self) -> touching.Candidate:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._kernels import filters as local
 from ..._kernels.arrays import Stack, complex_normal
 from ..._kernels.decomposition import nulling, stiefel
-from ..._kernels.decomposition.search import best_members, symmetric_mixing
+from ..._kernels.decomposition.search import best_mixing, symmetric_mixing
 from ..._kernels.pure import tangle
 from ..._kernels.roof import starts
 from ..._kernels.roof.search import FIRST_FLOOR, Search
@@ -120,7 +120,7 @@ class Anchor:
 
     def _offer_many_starts(self) -> None:
         factor = self._brackets.factor[self._which]
-        self._brackets.offer_members(self._index, best_members(factor, self._seed)[0])
+        self._brackets.offer_mixing(self._which, best_mixing(factor, self._seed))
 
     def _search(self, guess: starts.Guess, floor: float) -> None:
         search, trace = Search(self.framed.factor, guess, self._rng, floor), self.framed.trace

@@ -13,7 +13,6 @@ from ..._kernels.roof import carrying
 
 # How far the rows of a mixing may be from orthonormal, entry by entry.
 _ORTHONORMAL = 1e-13
-_REBUILT = 1e-13
 
 
 class Witness(NamedTuple):
@@ -63,10 +62,3 @@ class Brackets:
         values = np.where(defects < _ORTHONORMAL, tangle(members).sum(axis=1), np.inf)
         for k in np.flatnonzero(values < self.upper[which]):
             self.upper[which[k]], self.members[which[k]] = values[k], members[k].copy()
-
-    def offer_members(self, index: int, members: Stack) -> None:
-        """As ``offer_mixing``, for one state's members (m, 8)."""
-        factor, value = self.factor[index], tangle(members).sum()
-        defect = np.abs(members.T @ members.conj() - factor @ dagger(factor)).max()
-        if defect < _REBUILT and value < self.upper[index]:
-            self.upper[index], self.members[index] = value, members

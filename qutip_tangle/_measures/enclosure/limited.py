@@ -27,7 +27,7 @@ def limited_witnesses(
 
         # No witness has an eigenvalue above 1, so it is the lowest one that counts.
         def choice(centre: Reals, stiffness: float, basis: Stack) -> multipliers.Above:
-            least = -max(max_norm, 1) * dagger(inverse @ basis) @ (inverse @ basis)
+            least = -max_norm * dagger(inverse @ basis) @ (inverse @ basis)
             return multipliers.Above(centre, stiffness, flattened(least))
 
         rng, moved = np.random.default_rng(0), local.apply(filters, factor)[0] / np.sqrt(trace)
@@ -41,6 +41,7 @@ def limited_witnesses(
                 best, best_value = candidate, value
             if max(abs(reached - before), abs(reached - value)) < tolerance / 10:
                 break
+            search.restrain(abs(reached - before), reached - value)
             before = reached
             search.lower_floor(2 if search.floor > 1e-2 / max_norm**1.5 else 1)
         if best is not None:

@@ -4,9 +4,8 @@ import numpy as np
 
 from ..._exact.witness import prove
 from ..._kernels.arrays import Reals, resolved
-from ..._kernels.filtering.bounded import norms
 from ..._kernels.roof.search import MOST_MEMBERS
-from ..consistency import ROUNDING, at_most
+from ..consistency import at_most
 from ..evidence import Evidence, tangent_evidence
 from ..lower import widened
 from ..states import Finding, Measured, States
@@ -56,10 +55,8 @@ def evidence(states: States, tolerance: float) -> Measured:
     for k, witness in enumerate(brackets.witnesses):
         if witness is not None:
             proved = prove(witness.exact, brackets.filters[k], *states.about(k))
-            # Floats added the noise that stands for an uncertainty.
-            rounding = ROUNDING * max(float(norms(proved.witness)) * bool(excess[k]), 1)
             what = "The lower bound, whose limit is its proof,"
-            proved = proved._replace(value=float(at_most(values[k], proved.value, what, rounding)))
+            proved = proved._replace(value=float(at_most(values[k], proved.value, what)))
             result[k] = Evidence(proved, brackets.filters[k], *states.about(k), roof=witness.proof)
     return Measured(result, _missed(brackets.width(), tolerance))
 
