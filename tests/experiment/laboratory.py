@@ -1,6 +1,6 @@
 """Measurements worked out by hand, with no code of the package."""
 
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
 
 import numpy as np
@@ -53,6 +53,7 @@ def expectations(rho, settings, readout=IDEAL):
     return values
 
 
+@cache
 def projectors(setting):
     halves = [[(np.eye(2) + sign * pauli(x)) / 2 for sign in (1, -1)] for x in setting]
     return np.array([reduce(np.kron, three) for three in product(*halves)])

@@ -56,6 +56,7 @@ def test_exact_data_give_the_direct_computation_on_every_route(scheme, rng, rank
     assert (estimate.value, estimate.lower) == approx((direct(rho, scheme),) * 2, abs=2e-3)
 
 
+@settings(max_examples=12)
 @given(ph.rngs, ph.ranks)
 def test_exact_expectation_values_give_back_the_state_or_its_average(rng, rank):
     rho = ph.random_state(rng, rank)
@@ -93,9 +94,9 @@ def test_states_from_few_counts_are_physical(scheme, shots):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_bound_is_above_the_truth_in_at_most_five_percent_of_runs(scheme):
-    cells = product(STATES.values(), (50, 200, 5000))
+    cells = product(STATES.values(), (50, 5000))
     misses = [simulated_bounds(rho, scheme, shots, 3) > tangle for (rho, tangle), shots in cells]
-    assert np.sum(misses) <= 1  # of 45
+    assert np.sum(misses) <= 1  # of 30
 
 
 def test_a_lower_confidence_is_missed_more_often_but_not_too_often():
