@@ -57,6 +57,10 @@ class LowerKeywords(_Keywords, total=False):
     uncertainty: float
 
 
+class BoundsKeywords(LowerKeywords, total=False):
+    seed: int
+
+
 class CertifyKeywords(LowerKeywords, total=False):
     max_norm: float | None
 

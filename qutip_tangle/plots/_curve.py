@@ -13,7 +13,9 @@ from . import _canvas as canvas
 from . import _series as series
 
 if TYPE_CHECKING:
-    from .. import _plot_types as t
+    from typing_extensions import Unpack
+
+    from .. import _types as t
 
 # On an axis from 0 to 1, the curve's own line covers a band of this width.
 _HIDDEN = 5e-3
@@ -29,7 +31,7 @@ def plot_tau3(
     linestyle: Any = "-",
     fig: Any = None,
     ax: Any = None,
-    **keywords: "t.Unpack[t.BoundsKeywords]",
+    **keywords: "Unpack[t.BoundsKeywords]",
 ) -> tuple[Any, Any]:
     """The lower bound against time, with an optional band up to the upper bound.
 

@@ -176,6 +176,15 @@ def process_state():
     }
 
 
+def test_the_roof_neither_feels_nor_changes_its_surroundings():
+    rho = ph.qobj(ph.noisy_ghz(np.random.default_rng(0)))
+    call = partial(certified, [rho, ph.qobj(ph.W_KET)], method="roof", tolerance=1e-2)
+    expected, before = leaves(call()), process_state()
+    with qutip.CoreOptions(default_dtype="csr", **COARSE), np.errstate(all="raise"):
+        assert leaves(call()) == expected
+    assert process_state() == before
+
+
 def test_two_threads_get_the_plain_results_while_a_third_sees_nothing_change():
     plain()  # whatever is imported on first use may add a warning filter
     table, before = calls(**inputs()), process_state()

@@ -26,7 +26,7 @@ ALLOWED = {
     "_boundary": BOUNDARY,
     "top": {*BOUNDARY, "typing_extensions"},  # for type checkers, which bring their own
     "experiment": {*BOUNDARY, "top"},
-    "plots": {*BOUNDARY, "top", "matplotlib", "mpl_toolkits"},
+    "plots": {*BOUNDARY, "top", "typing_extensions", "matplotlib", "mpl_toolkits"},
 }
 
 
