@@ -49,14 +49,20 @@ def read_readout(
 
 
 def _rates(readout: Any, qubits: list[int], width: int) -> Reals:
+    readout = _by_labels(readout, qubits)
     if isinstance(readout, Mapping):
         pairs = [readout.get(qubit) for qubit in qubits]
     else:
         pairs = _items(readout, _MOST_QUBITS)
         if _pair(pairs):
             pairs = [pairs] * 3
-        elif len(pairs) > 3 and len(pairs) >= width > 3:
+        elif len(pairs) == width > 3:
             pairs = [pairs[qubit] for qubit in qubits]
+        elif len(pairs) > width > 3:
+            raise ValueError(
+                f"readout has {len(pairs)} pairs, but the data have {width} positions, which need "
+                "not be the first qubits of a device. Pass a dict from each position to its pair."
+            )
         elif len(pairs) == 3 and max(qubits) < 3 and qubits != sorted(qubits):
             raise ValueError(
                 f"With qubits={qubits}, three pairs in readout may be in either order. Pass a "
@@ -70,6 +76,17 @@ def _rates(readout: Any, qubits: list[int], width: int) -> Reals:
             "matrix, pass its two entries off the diagonal."
         )
     return np.array(checked)
+
+
+def _by_labels(readout: Any, qubits: list[int]) -> Any:
+    """A table whose labels are positions, however it is sorted; anything else as it is."""
+    table = foreign.as_table(readout)
+    labels = [] if table is None else list(table.index)
+    if not all(map(keywords.is_integer, labels)) or labels == list(range(len(labels))):
+        return readout
+    if sorted(labels) == sorted(qubits):
+        return dict(zip(labels, table.to_numpy(), strict=True))
+    return table.sort_index() if sorted(labels) == list(range(len(labels))) else readout
 
 
 def _items(items: Any, most: int) -> list[Any]:

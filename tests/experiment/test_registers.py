@@ -82,6 +82,25 @@ def test_readout_errors_follow_their_qubits():
         assert found == ex.tau3_from_counts(COUNTS, readout=lab.ERRORS)
 
 
+def test_a_table_of_rates_is_read_by_its_labels():
+    wide = {widened(s, 5, "I"): shots(row, 5) for s, row in COUNTS.items()}
+    three = pd.DataFrame(lab.ERRORS, index=QUBITS).sort_index()
+    five = three.reindex([3, 2, 4, 1, 0], fill_value=0.1)
+    series = pd.Series(lab.ERRORS, index=QUBITS).sort_index()
+    unlabelled, by_device = (pd.DataFrame(lab.ERRORS, index=x) for x in (None, [12, 10, 11]))
+    for table in (three, five, series, unlabelled, by_device):
+        assert ex.tau3_from_counts(wide, qubits=QUBITS, readout=table).readout == tuple(lab.ERRORS)
+    assert ex.tau3_from_counts(COUNTS, readout=unlabelled[::-1]).readout == tuple(lab.ERRORS)
+    with pytest.raises(ValueError, match="either order"):
+        ex.tau3_from_counts(COUNTS, qubits=(2, 0, 1), readout=unlabelled)
+
+
+def test_the_rates_of_a_whole_device_are_not_taken_for_those_of_a_register():
+    wide = {widened(s, 5, "I"): shots(row, 5) for s, row in COUNTS.items()}
+    with pytest.raises(ValueError, match=r"127 pairs.*5 positions.*dict"):
+        ex.tau3_from_counts(wide, qubits=QUBITS, readout=[(0.01, 0.02)] * 127)
+
+
 def test_a_hundred_qubits_take_the_memory_of_the_outcomes_seen():
     qubits = (99, 7, 64)
     wide = {
