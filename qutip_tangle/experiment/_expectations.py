@@ -102,9 +102,13 @@ def fitted(data: Expectations, part: str) -> tuple[Stack, float]:
 
     # Each value, and each step of the fit, is off by a few eps. The design magnifies that, and a
     # Pauli vector is sqrt(8) times as long as its matrix.
-    gain = np.linalg.norm(tomography.projector(part) @ np.linalg.pinv(rows, 1e-12), 2)
+    inverse = tomography.projector(part) @ np.linalg.pinv(rows, 1e-12)
+    gain = np.linalg.norm(inverse, 2)
     rounding = 8 * _EPS * gain * (math.sqrt(len(rows) / 8) + np.linalg.norm(rows, 2))
     rounding += data.slack * gain * math.sqrt(len(rows) / 8)
+    if data.design.readout.rates.any():
+        # Rates that are all but equal mix in too little of what is unknown to rule out the scheme.
+        rounding += np.linalg.norm(tomography.projector(part) - inverse @ rows, 2)
     # Taking the nearest state brings the matrix no further from any state, but for the eigenvalues
     # that it drops. So values that no state has pay no more than that.
     moved = min(np.linalg.norm(density(factor)[0] - matrix, 2), 16 * tomography.NEGLIGIBLE)

@@ -41,6 +41,18 @@ def test_the_uncertainty_covers_a_pessimistic_calibration_and_little_more(design
     assert least - 0.02 < ex.tau3_from_expectations(values, **keywords) < least
 
 
+@pytest.mark.parametrize("skew", [-4e-9, 4e-9])
+def test_unknown_values_that_all_but_equal_rates_mix_in_are_paid_for(skew):
+    # Unequal rates mix XXI and its like into XXX. They are not given, and the twirl has none.
+    rho, errors = 0.9 * ph.GHZ + 0.1 * np.ones((8, 8)) / 8, [(0.01, 0.01 + skew)] * 3
+    ideal, raw = (
+        {x: lab.expectations(rho, PAULI5, rates)[x] for x in ["ZZI", "ZIZ", "IZZ", *lab.MERMIN]}
+        for rates in (lab.IDEAL, errors)
+    )
+    least = ex.tau3_from_expectations(ideal)
+    assert least - 1e-6 < ex.tau3_from_expectations(raw, readout=errors) <= least
+
+
 def test_every_form_of_the_rates_gives_the_same_result():
     expected = ex.tau3_from_counts(COUNTS, readout=lab.ERRORS)
     for form in (np.array, iter, pd.DataFrame, lambda pairs: dict(enumerate(pairs))):
