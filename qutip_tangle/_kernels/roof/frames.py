@@ -1,11 +1,12 @@
 """Frames, whose subspaces make up the null kets, and determinants on those subspaces.
 
 A *frame* is a basis (a, a') for each qubit, held as the columns of three unitaries (3, 2, 2). Its
-subspace T is spanned by abc, a'bc, ab'c and abc'. For a Hermitian M, det(M on T) = h† H h, where h
-lists the 27 products of (a0², a0 a1, a1²) over the qubits. H is called the *form* of M.
+subspace T is spanned by abc, a'bc, ab'c and abc'. The determinant of four bras on T is linear in h,
+the 27 products of (a0², a0 a1, a1²) over the qubits.
 """
 
 from functools import cache, reduce
+from itertools import combinations
 
 import numpy as np
 
@@ -64,11 +65,14 @@ def lattice(count: int) -> Stack:
     return np.column_stack([np.sqrt(height), np.sqrt(1 - height) * phase])
 
 
-def form(matrix: Stack) -> Stack:
-    """The form (27, 27) of a matrix, by a Fourier transform over a = (1, cube root of 1)."""
+def minors(rows: Stack) -> Stack:
+    """For each four of these rows (k, 8), their determinant on T as coefficients (27,) of h.
+
+    The coefficients come from a Fourier transform over a = (1, cube root of 1).
+    """
     bases, fourier = _roots_of_unity()
-    blocks = (dagger(bases) @ matrix @ bases).reshape(27, 4, 27, 4).swapaxes(1, 2)
-    return dagger(fourier) @ np.linalg.det(blocks) @ fourier
+    blocks = (rows @ bases).reshape(-1, 27, 4).swapaxes(0, 1)
+    return np.linalg.det(blocks[:, list(combinations(range(len(rows)), 4))]).T @ fourier
 
 
 @cache

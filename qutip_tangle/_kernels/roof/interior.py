@@ -22,7 +22,7 @@ Matrix = NDArray[Any]
 _MOST_STEPS = 35
 _FIRST_T = 0.3
 _STRIP = 96
-_REFINEMENTS = 4
+_REFINEMENTS = 40
 
 
 class Iterate(NamedTuple):
@@ -163,16 +163,8 @@ def _step(
         cross = product(np.diag(scales) + dual, dual)
         total = 2 * np.diag(aim - scales**2) + cross + dagger(cross)
         totals.append(total / np.add.outer(scales, scales))
-    grams, t = totals, 0.0
-    for attempt in range(_REFINEMENTS):
-        error = sum(b.values(gram) for b, gram in zip(blocks, grams, strict=True)) - t - residual
-        if attempt and np.abs(error).max() < precision * gap:
-            break
-        weights, shift = system.solve(error)
-        grams, t = (
-            [gram - b.moments(weights) for b, gram in zip(blocks, grams, strict=True)],
-            t + shift,
-        )
+    allowed = min(1e-6 * gap, max(precision * gap, 1e-4 * np.abs(residual).max()))
+    grams, t = _projected(blocks, system, totals, residual, allowed)
 
     duals = [total - gram for total, gram in zip(totals, grams, strict=True)]
     forward, backward = (
@@ -182,6 +174,29 @@ def _step(
     for block, gram, dual in zip(blocks, grams, duals, strict=True):
         block.move(forward * gram, backward * dual)
     return forward * t
+
+
+def _projected(
+    blocks: list[_Block], system: _System, grams: list[Matrix], target: Reals, allowed: float
+) -> tuple[list[Matrix], float]:
+    """The nearest matrices whose values are target + t, and that t.
+
+    The system squares the condition number, so it only serves to speed up conjugate gradients.
+    """
+    t, before, direction = 0.0, np.inf, np.zeros(len(target))
+    for attempt in range(_REFINEMENTS):
+        error = sum(b.values(gram) for b, gram in zip(blocks, grams, strict=True)) - t - target
+        if attempt and np.abs(error).max() < allowed:
+            break
+        weights, shift = system.solve(error)
+        t, size = t + shift, float(weights @ (error - shift))
+        if not size > 0:
+            break
+        direction, before = weights + size / before * direction, size
+        changes = [block.moments(direction) for block in blocks]
+        length = direction @ (error - shift) / sum((abs(change) ** 2).sum() for change in changes)
+        grams = [gram - length * change for gram, change in zip(grams, changes, strict=True)]
+    return grams, t
 
 
 def _length(lowest: float, share: float) -> float:

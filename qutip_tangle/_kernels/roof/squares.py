@@ -23,6 +23,9 @@ Level = tuple[Kinds, ...]
 # From this norm of N on, the nodes follow it.
 _STEEP = 1e3
 
+# Steps at the final gap in which the error must fall, or rounding is taken to have won.
+_PATIENCE = 3
+
 _BLOCH_KINDS = ((1, 1),) * 3
 
 
@@ -74,8 +77,9 @@ def attempts(penalty: Penalty, level: Level, enough: float) -> Iterator[Squares]
     holomorphic = not any(q for _, q in level[-1])
     values = (values - (not holomorphic) * enough / 3 * unit.min()) / unit
     spare = steep * enough / 3
+    errors = [np.inf] * _PATIENCE
     for iterate in interior.iterates(values, [q for q, _ in factors], enough, precision / 100):
-        if iterate.error < precision * iterate.gap:
+        if iterate.error < max(precision, 1e-6) * iterate.gap:
             t = iterate.t + spare
             blocks = [
                 _coefficients(level[k], solve_triangular(factors[k][1], iterate.factors[k]))
@@ -84,6 +88,10 @@ def attempts(penalty: Penalty, level: Level, enough: float) -> Iterator[Squares]
             yield Squares(t, iterate.gap, [_shortened(x * abs(1 + t) ** 1.5) for x in blocks])
             if iterate.gap < 1.2 * enough:  # whoever asks for more has met with rounding
                 spare = 1.5 * spare + enough / 10
+        elif iterate.gap < 1.2 * enough:
+            if iterate.error > errors[-_PATIENCE] / 3:
+                return
+            errors.append(iterate.error)
 
 
 def _shortened(array: Stack) -> Stack:

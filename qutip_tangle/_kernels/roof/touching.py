@@ -91,6 +91,13 @@ def candidate(operator: Stack, ket: Stack, colour: Stack) -> Candidate:
     return Candidate(ket, tangle * np.outer(row.conj(), row), penalty, local.identity(1))
 
 
+def raised(found: Candidate, rho: Stack, budget: float, most: float) -> Candidate:
+    """With N raised by up to ``most`` where rho has little weight, at a cost below ``budget``."""
+    across = np.linalg.svd(found.ket.conj()[None])[2][1:]
+    more = np.linalg.inv(7 / budget * across @ rho @ dagger(across) + np.eye(7) / most)
+    return found._replace(penalty=found.penalty + dagger(across) @ more @ across)
+
+
 def in_ghz_frame(found: Candidate) -> tuple[Stack, Penalty]:
     """Filters (3, 2, 2) that take the candidate's ket to GHZ, and its N in their frame.
 

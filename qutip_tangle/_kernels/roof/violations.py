@@ -2,13 +2,15 @@
 
 G has rank one, so the largest G(psi)/N(psi) on a frame's subspace is the ratio
 f = 1 - det(N - G on T)/det(N on T). Where f exceeds 1 the candidate is no witness.
+Numerator and denominator are kept as sums of squared minors: expanded, they would cancel where
+N is large.
 """
 
 from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ..arrays import Indices, Reals, Stack, complex_normal
+from ..arrays import Indices, Reals, Stack, complex_normal, dagger
 from . import frames as framing
 from .hermitian import real_hessian
 
@@ -27,9 +29,12 @@ def worst_frames(
     top: Stack, penalty: Stack, known: Stack, rng: np.random.Generator
 ) -> tuple[Stack, Reals]:
     """Local maxima of f and their values, falling, from the frames ``known`` and from a grid."""
-    below = framing.form(penalty)
-    forms = np.stack([below - framing.form(penalty - top), below])
-    frames, ratios = _climbed(forms, np.concatenate([_grid_peaks(forms, rng), known]))
+    values, vectors = np.linalg.eigh(np.stack([top, penalty]))
+    rows = np.sqrt(np.abs(values))[..., None] * dagger(vectors)
+    # The first 35 minors hold the row of G, and the others do not.
+    minors = framing.minors(np.vstack([rows[0, -1], rows[1, 1:]])).reshape(2, 35, 27)
+    peaks = _grid_peaks(dagger(minors) @ minors, rng)
+    frames, ratios = _climbed(minors.swapaxes(1, 2).copy(), np.concatenate([peaks, known]))
     order = np.argsort(-ratios)
     order = order[_spread(frames[order], 0.995, len(order))]
     return frames[order], ratios[order]
@@ -69,15 +74,15 @@ def _spread(frames: Stack, limit: float, most: int) -> Indices:
     return np.array(picks, dtype=np.intp)
 
 
-def _expansion(forms: Stack, frames: Stack) -> tuple[Reals, Reals, Reals]:
+def _expansion(minors: Stack, frames: Stack) -> tuple[Reals, Reals, Reals]:
     """f, and the gradient and Hessian of its logarithm in (Re z, Im z)."""
     jets = _jets(frames)
     a, b, c = (jets[:, qubit].take(_ORDERS[:, qubit], axis=1) for qubit in range(3))
     h = ((a[..., None] * b[..., None, :]).reshape(-1, 10, 9, 1) * c[..., None, :]).reshape(
         -1, 10, 27
     )
-    left = (h[:, :4].conj().reshape(-1, 27) @ forms).reshape(2, -1, 4, 27)
-    products = left @ h.swapaxes(1, 2)
+    images = (h.reshape(-1, 27) @ minors).reshape(2, -1, 10, 35)
+    products = images[:, :, :4].conj() @ images.swapaxes(2, 3)
     values = np.abs(products[..., 0, 0]) + 1e-100
     products /= values[..., None, None]
     slope = products[..., 0, 1:4]
@@ -88,9 +93,9 @@ def _expansion(forms: Stack, frames: Stack) -> tuple[Reals, Reals, Reals]:
     return values[0] / values[1], np.hstack([slope.real, -slope.imag]), hessian
 
 
-def _climbed(forms: Stack, frames: Stack) -> tuple[Stack, Reals]:
+def _climbed(minors: Stack, frames: Stack) -> tuple[Stack, Reals]:
     """Newton steps uphill, each frame within a trust radius of its own."""
-    ratios, slopes, hessians = _expansion(forms, frames)
+    ratios, slopes, hessians = _expansion(minors, frames)
     radius, active = np.full(len(frames), 0.3), np.arange(len(frames))
     for _ in range(_STEPS):
         curvatures, axes = np.linalg.eigh(hessians[active])
@@ -104,7 +109,7 @@ def _climbed(forms: Stack, frames: Stack) -> tuple[Stack, Reals]:
         if not len(active):
             break
         trial = framing.turned(frames[active], step[:, :3] + 1j * step[:, 3:])
-        found = _expansion(forms, trial)
+        found = _expansion(minors, trial)
         better = found[0] > ratios[active]
         radius[active[~better]] = np.minimum(length[going], radius[active])[~better] / 3
         for kept, new in zip((frames, ratios, slopes, hessians), (trial, *found), strict=True):

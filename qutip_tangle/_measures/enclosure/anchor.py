@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels import filters as local
-from ..._kernels.arrays import Stack, complex_normal
+from ..._kernels.arrays import Stack, complex_normal, density
 from ..._kernels.decomposition import nulling, stiefel
 from ..._kernels.decomposition.search import best_mixing, symmetric_mixing
 from ..._kernels.pure import tangle
@@ -162,7 +162,8 @@ class Anchor:
     def _prove_candidate(self, found: Candidate, cost: float, gap: float, width: float) -> None:
         enough = self._goal.enough if gap < self._goal.enough else 1.5 * gap
         budget = max(0.98 * self._goal.aim - gap, gap / 10)
-        for witness, filters, _ in proving.witnesses(found, cost, budget, width - gap):
+        rho = self.framed.trace * density(self.framed.factor)
+        for witness, filters, _ in proving.witnesses(found, cost, budget, width - gap, rho):
             self._brackets.offer_witness(
                 self._which, witness, (filters @ self.framed.filters)[None]
             )

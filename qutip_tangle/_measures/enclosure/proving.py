@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..._exact.roof import RoofProof
 from ..._kernels.arrays import Stack
 from ..._kernels.roof import squares, touching
@@ -12,37 +10,40 @@ from .brackets import Witness, checked
 # The cheapest level nearly always suffices up to this norm, and seldom beyond it.
 _TAME = 100.0
 
-# Checks at one level. Each further attempt is better centred, and leaves more to spare.
+# How much N may be raised where the state has no weight, as multiples of its norm.
+_RAISES = (0.02, 10.0)
+
+# Checks of one programme. Each further attempt is better centred, and leaves more to spare.
 _TRIES = 6
 
 
 def witnesses(
-    found: touching.Candidate, cost: float, budget: float, worthwhile: float
+    found: touching.Candidate,
+    cost: float,
+    budget: float,
+    worthwhile: float,
+    rho: Stack | None = None,
 ) -> Iterator[tuple[Witness, Stack, float]]:
     """Ever better witnesses, with their filters from the candidate's frame and their loss.
 
     ``cost`` is the expectation value of the candidate's N. A proof aims to lose at most ``budget``
-    of the value, and is not checked if it loses more than ``worthwhile``.
+    of the value, and is not checked if it loses more than ``worthwhile``. Given the state ``rho``,
+    N may be raised where that costs next to nothing.
     """
-    filters, penalty = touching.in_ghz_frame(found)
     # N may be larger on GHZ's complement than it need be, where the state has no weight to pay.
     cost = max(cost, budget)
     aim, most = budget / cost, worthwhile / cost
-    for number, level in enumerate(squares.LEVELS):
-        if not number and penalty.weights[0] > _TAME:
-            continue
-        least, tries = np.inf, 0
-        for attempt in squares.attempts(penalty, level, aim / 3):
+    for number, filters, penalty in _programmes(found, rho, budget / 2):
+        least, tries = float("inf"), 0
+        for attempt in squares.attempts(penalty, squares.LEVELS[number], aim / 3):
             least = attempt.t - attempt.gap
             final = attempt.gap < max(0.4 * aim, 0.2 * least)
             if attempt.t > aim and not final:
                 continue
             # A loss that the next level would cure is not worth the check.
             if attempt.t < most and (number or attempt.t < 3 * aim):
-                proof = RoofProof(
-                    penalty.weights * (1 + attempt.t), penalty.rows, tuple(attempt.blocks)
-                )
-                if witness := checked(proof):
+                weights = penalty.weights * (1 + attempt.t)
+                if witness := checked(RoofProof(weights, penalty.rows, tuple(attempt.blocks))):
                     most = attempt.t
                     yield witness, filters, attempt.t * cost
                 elif (tries := tries + 1) < _TRIES:
@@ -50,3 +51,16 @@ def witnesses(
             break
         if number >= 2 and least > 0.3:
             return
+
+
+def _programmes(
+    found: touching.Candidate, rho: Stack | None, budget: float
+) -> Iterator[tuple[int, Stack, touching.Penalty]]:
+    """Levels, each with the filters and the N to try it on, by rising cost."""
+    filters, penalty = touching.in_ghz_frame(found)
+    norm = penalty.weights[0]
+    for number in range(int(norm > _TAME), len(squares.LEVELS)):
+        yield number, filters, penalty
+        if number == 1 and rho is not None and norm > _TAME:
+            for factor in _RAISES:
+                yield 1, *touching.in_ghz_frame(touching.raised(found, rho, budget, factor * norm))
