@@ -19,7 +19,7 @@ from ..arrays import Reals, dagger
 
 Matrix = NDArray[Any]
 
-_MOST_STEPS = 35
+_MOST_STEPS = 45
 _FIRST_T = 0.3
 _STRIP = 96
 _REFINEMENTS = 40

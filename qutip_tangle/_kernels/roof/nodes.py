@@ -13,7 +13,7 @@ from scipy.linalg import lu_factor, qr
 from ..arrays import Reals, Stack, complex_normal, squared_norms
 from . import frames as framing
 
-_CLOUD = 1200
+_CLOUD = 2000
 
 
 def monomials(kets: Stack, p: int, q: int) -> Stack:
@@ -63,8 +63,9 @@ def graded(degrees: tuple[int, ...], root: Stack, centres: Stack) -> Stack:
     Around the frames ``centres`` that determinant is smaller than elsewhere by orders of
     magnitude, which even nodes would lose. Pivoting swaps some for nodes near the centres.
     """
-    radii = np.geomspace(0.15 / np.linalg.norm(root[0]), 0.1, _CLOUD)[:, None]
-    turns = radii * complex_normal(np.random.default_rng(0), _CLOUD, 3)
+    rng = np.random.default_rng(0)
+    radii = (0.1 / np.linalg.norm(root[0])) ** rng.uniform(size=(_CLOUD, 3))
+    turns = radii * complex_normal(rng, _CLOUD, 3)
     cloud = framing.turned(centres[np.arange(_CLOUD) % len(centres)], turns)
     frames = np.concatenate([even(degrees), cloud])
     cardinal = row_products([_cardinal(frames[:, k, :, 0], n) for k, n in enumerate(degrees)])

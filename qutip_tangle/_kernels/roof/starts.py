@@ -14,8 +14,9 @@ from . import frames as framing
 from . import touching
 from .lagrangian import Members
 
-# The normal form can lie at infinity. Beyond this condition number it only amplifies rounding.
-_CONDITION = 300
+# The normal form can lie at infinity, and the best witness then stays small only in a frame that
+# goes far that way. Beyond this condition number it only amplifies rounding.
+_CONDITION = 3000
 
 
 class Framed(NamedTuple):
@@ -38,7 +39,7 @@ class Guess(NamedTuple):
 
 def framed(factor: Stack) -> Framed:
     """The frame of one state (8, 8), whose trace must not be zero."""
-    filters, trace = normal_form_filters(factor[None], rough=True)
+    filters, trace = normal_form_filters(factor[None])
     filters = local.limited(filters, _CONDITION) if trace[0] else local.identity(1)
     moved = local.apply(filters, factor[None])
     return Framed(filters[0], moved[0] / np.sqrt(traces(moved)), float(traces(moved)[0]))

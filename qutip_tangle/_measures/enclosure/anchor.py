@@ -12,12 +12,16 @@ from ..._kernels.decomposition import nulling, stiefel
 from ..._kernels.decomposition.search import best_mixing, symmetric_mixing
 from ..._kernels.pure import tangle
 from ..._kernels.roof import starts
+from ..._kernels.roof.carrying import Expectation
 from ..._kernels.roof.search import FIRST_FLOOR, Search
 from ..._kernels.roof.touching import Candidate
 from . import proving
 from .brackets import Brackets
 
 _ROUNDS, _PATIENCE = 40, 5
+
+# Once a proof has fallen short, the next candidate's N must be this many times smaller.
+_SMALLER = 3
 
 # Shares of the aim: what the search may leave, and how much of that may be due to its floor.
 _SEARCH, _LAG = 0.5, 0.35
@@ -124,7 +128,7 @@ class Anchor:
 
     def _search(self, guess: starts.Guess, floor: float) -> None:
         search, trace = Search(self.framed.factor, guess, self._rng, floor), self.framed.trace
-        aim, gaps = self._goal.aim, [np.inf] * _PATIENCE
+        aim, gaps = self._goal.aim, np.full((_PATIENCE + 1, 2), np.inf)
         for _ in range(_ROUNDS):
             search.descend(aim / trace)
             self.hint = Hint(self._product.conj().T @ search.witness @ self._product, search.floor)
@@ -139,33 +143,39 @@ class Anchor:
             cost = trace * search.value(found.penalty)
             value = trace * search.value(found.top) - cost
             self._candidates.append((value, cost, found))
-            gaps.append(min(self._gap(value), gaps[-1]))
-            if self._is_found(_SEARCH) or gaps[-1] > 0.8 * gaps[-1 - _PATIENCE]:
-                return
             lag = abs(self._gap(trace * search.value(search.witness)))
+            gaps = np.vstack([gaps[1:], np.minimum([self._gap(value), max(lag, aim)], gaps[-1])])
+            if self._is_found(_SEARCH) or (gaps[-1] > 0.8 * gaps[0]).all():
+                return
             search.adapt(lag, self._gap(value) - lag, _LAG * aim)
 
     def _prove(self, most: int) -> None:
         """Prove the best candidate that can be proved. Earlier ones are smaller, and easier."""
         self._candidates.sort(key=lambda each: each[0])
-        least_gap = -np.inf
-        for _ in range(most):
+        while most and self._candidates:
             value, cost, found = self._candidates.pop()
             gap, width = self._gap(value), float(self._brackets.width(self._index))
             if not self._is_open() or not gap < max(0.8 * width, self._goal.enough):
                 return
-            if gap > least_gap:
-                least_gap = 2.5 * max(gap, self._goal.aim / 2)
-                with may_fail():
-                    self._prove_candidate(found, cost, gap, width)
+            most -= 1
+            with may_fail():
+                self._prove_candidate(found, cost, gap, width)
+            if self._is_open():
+                limit = np.linalg.norm(found.penalty) / _SMALLER
+                self._candidates = [
+                    each for each in self._candidates if np.linalg.norm(each[2].penalty) < limit
+                ]
 
     def _prove_candidate(self, found: Candidate, cost: float, gap: float, width: float) -> None:
         enough = self._goal.enough if gap < self._goal.enough else 1.5 * gap
         budget = max(0.98 * self._goal.aim - gap, gap / 10)
         rho = self.framed.trace * density(self.framed.factor)
         for witness, filters, _ in proving.witnesses(found, cost, budget, width - gap, rho):
-            self._brackets.offer_witness(
-                self._which, witness, (filters @ self.framed.filters)[None]
-            )
+            filters = (filters @ self.framed.filters)[None]
+            self._brackets.offer_witness(self._which, witness, filters)
+            if self._is_open():  # filters can take N further than a proof could follow
+                ascent = Expectation(witness.floats, self._goal.aim / 100)
+                filters = ascent.best_filters(self._brackets.factor[self._which], filters)
+                self._brackets.offer_witness(self._which, witness, filters)
             if self._brackets.width(self._index) <= enough:
                 return

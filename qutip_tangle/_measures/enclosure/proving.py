@@ -1,5 +1,6 @@
 """From a candidate to a checked witness, by the cheapest sum of squares that loses little."""
 
+import math
 from collections.abc import Iterator
 
 from ..._exact.roof import RoofProof
@@ -9,6 +10,9 @@ from .brackets import Witness, checked
 
 # The cheapest level nearly always suffices up to this norm, and seldom beyond it.
 _TAME = 100.0
+
+# From about this norm on, a programme can be beyond double precision.
+_HUGE = 1e5
 
 # How much N may be raised where the state has no weight, as multiples of its norm.
 _RAISES = (0.02, 10.0)
@@ -33,8 +37,8 @@ def witnesses(
     # N may be larger on GHZ's complement than it need be, where the state has no weight to pay.
     cost = max(cost, budget)
     aim, most = budget / cost, worthwhile / cost
-    for number, filters, penalty in _programmes(found, rho, budget / 2):
-        least, tries = float("inf"), 0
+    for number, is_raised, filters, penalty in _programmes(found, rho, budget / 2):
+        least, tries = math.inf, 0
         for attempt in squares.attempts(penalty, squares.LEVELS[number], aim / 3):
             least = attempt.t - attempt.gap
             final = attempt.gap < max(0.4 * aim, 0.2 * least)
@@ -51,16 +55,22 @@ def witnesses(
             break
         if number >= 2 and least > 0.3:
             return
+        if least == math.inf and penalty.weights[0] > _HUGE and not is_raised:
+            return  # rounding has won, and more squares would not help
 
 
 def _programmes(
     found: touching.Candidate, rho: Stack | None, budget: float
-) -> Iterator[tuple[int, Stack, touching.Penalty]]:
-    """Levels, each with the filters and the N to try it on, by rising cost."""
+) -> Iterator[tuple[int, bool, Stack, touching.Penalty]]:
+    """By rising cost: a level, whether N was raised, the filters to GHZ's frame, and N there."""
     filters, penalty = touching.in_ghz_frame(found)
     norm = penalty.weights[0]
     for number in range(int(norm > _TAME), len(squares.LEVELS)):
-        yield number, filters, penalty
+        yield number, False, filters, penalty
         if number == 1 and rho is not None and norm > _TAME:
             for factor in _RAISES:
-                yield 1, *touching.in_ghz_frame(touching.raised(found, rho, budget, factor * norm))
+                yield (
+                    1,
+                    True,
+                    *touching.in_ghz_frame(touching.raised(found, rho, budget, factor * norm)),
+                )
