@@ -156,8 +156,9 @@ def certify(
         The largest operator norm of the witness, which can otherwise reach 1e10. Set it, to 20
         say, whenever the witness is for other states: an error of e in their trace norm moves its
         expectation value by up to ``e * max_norm``. The value is the best found within the limit,
-        and never above that without it. "twirl" keeps its filters, and "normal_form" adjusts them;
-        the others also search among the witnesses of "roof".
+        capped at the method's value without one, so "roof" gives the highest. "twirl" keeps its
+        filters, and "normal_form" adjusts them; the others also search among the witnesses of
+        "roof", and then rest on its theorem.
 
     Returns
     -------

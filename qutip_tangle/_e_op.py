@@ -36,14 +36,15 @@ def tau3_e_op(
 ) -> Callable[[float, Any], float]:
     """A callable ``(t, state) -> float`` for a solver's ``e_ops``, giving the lower bound.
 
-    It saves storing the states, but handles them one at a time. Passing the stored result to
-    :func:`tau3_lower_bound` is several times as fast. With the method "roof" it goes on from the
-    evidence of the step before, and starts anew in each run.
+    Write ``e_ops=[tau3_e_op()]``, with the parentheses. It saves storing the states, but handles
+    them one at a time: passing the stored result to :func:`tau3_lower_bound` is tens of times as
+    fast. With the method "roof" the difference is smaller, since it goes on from the evidence of
+    the step before. It starts anew in each run.
 
     Parameters
     ----------
     method, criterion, tolerance, qubits, levels, uncertainty, options
-        As for :func:`tau3_lower_bound`.
+        As for :func:`tau3_lower_bound`. A progress bar belongs in the solver's own options.
 
     Returns
     -------

@@ -176,7 +176,7 @@ def pipeline_super(
     rho : Qobj or array_like
         As for :func:`normal_form`.
     method : {"filter", "normal_form", "twirl"}
-        As for :func:`tau3_lower_bound`. "sos" does not twirl, and has no superoperator.
+        As for :func:`tau3_lower_bound`. "roof" and "sos" do not twirl, and have no superoperator.
     criterion : {"tangle", "fidelity", "distance"}
         As for :func:`tau3_lower_bound`.
 

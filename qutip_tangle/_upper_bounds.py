@@ -83,7 +83,7 @@ def tau3_upper_bound(
     seed: int = 0,
     options: Options = None,
 ) -> Any:
-    """An upper bound on the three-tangle of mixed states, to within 1e-7.
+    """An upper bound on the three-tangle of mixed states, valid up to a rounding of 1e-7.
 
     Parameters
     ----------
@@ -198,7 +198,8 @@ def decompose(
         As for :func:`tau3_lower_bound`.
     method : {"decomposition", "roof"}
         "decomposition" takes the best of many local searches, which need not be the least average.
-        "roof" proves that its average is within ``tolerance`` of the least.
+        "roof" proves that its average is within ``tolerance`` of the least, or gives a
+        :class:`ToleranceWarning`.
     seed : int
         Fixes the random starts. NumPy's global generator is not used.
 

@@ -78,9 +78,8 @@ def integer(name: str, value: Any, least: int) -> int:
 def number(name: str, value: Any, low: float, high: float) -> float:
     """A real number from ``low`` to ``high``."""
     if not is_within(value, low, high):
-        raise ValueError(
-            f"{name} must be a real number from {low:g} to {high:g}, but is {reprlib.repr(value)}."
-        )
+        span = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+        raise ValueError(f"{name} must be a real number {span}, but is {reprlib.repr(value)}.")
     return float(value)
 
 

@@ -68,7 +68,15 @@ class Execution:
 
     def progress_bar(self, steps: int) -> Any:
         """A new bar, which is silent unless one was asked for."""
-        return progress_bars[self._bar](steps, **self._bar_kwargs)
+        try:
+            return progress_bars[self._bar](steps, **self._bar_kwargs)
+        except ModuleNotFoundError as error:
+            package = str(error.name).partition(".")[0]
+            raise ModuleNotFoundError(
+                f"The progress bar {self._bar!r} needs {package}. Install it with: pip install "
+                f"{package}, or use the bar 'text'.",
+                name=error.name,
+            ) from error
 
 
 def _mapping(name: str, value: Any) -> Mapping[str, Any]:

@@ -245,7 +245,7 @@ def _stored_states(result: Any, place: Place) -> list[qutip.Qobj]:
         cure = f"Pass result.{final}"
         cure += " (result.final_state may list the single runs)" if many else ""
         raise ValueError(f"{name} holds no states but its last. {cure}, or solve {store}.")
-    e_op = "" if many else ", or pass e_ops=[tau3_e_op()]"
+    e_op = "" if many else ", or pass e_ops=[tau3_e_op()] and use result.expect[0]"
     raise ValueError(
         f"{name} holds no states; a solver drops them when it is given e_ops. Solve {store}{e_op}."
     )

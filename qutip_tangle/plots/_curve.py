@@ -24,8 +24,8 @@ _HIDDEN = 5e-3
 def plot_tau3(
     result: Any,
     *,
-    times: ArrayLike | None = None,
-    upper: bool | ArrayLike = False,
+    times: "ArrayLike | None" = None,
+    upper: "bool | ArrayLike" = False,
     label: str | None = None,
     color: Any = None,
     linestyle: Any = "-",
@@ -52,7 +52,8 @@ def plot_tau3(
     label : str, optional
         The curve's entry in the legend, in place of all that it would say.
     color, linestyle : optional
-        As in matplotlib. By default each further curve gets another colour.
+        As in matplotlib. By default each further curve gets another colour. Set any other style
+        afterwards, on ``ax.lines[-1]``.
     fig, ax : matplotlib Figure and Axes, optional
         Where to draw.
     **keywords

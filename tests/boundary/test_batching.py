@@ -123,6 +123,13 @@ def test_a_missing_map_says_what_to_install(name, module, extra, monkeypatch):
         qtt.tau3_lower_bound(ph.GHZ, options={"map": name})
 
 
+def test_a_missing_progress_bar_says_what_to_install(monkeypatch):
+    for module in ("tqdm", "tqdm.auto"):
+        monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match="pip install tqdm, or use the bar 'text'"):
+        qtt.tau3_lower_bound(ph.GHZ, options={"progress_bar": "tqdm"})
+
+
 ENDLESS_RUN = """
 import itertools, sys, qutip, qutip_tangle
 

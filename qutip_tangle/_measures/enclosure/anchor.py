@@ -18,7 +18,7 @@ from ..._kernels.roof.touching import Candidate
 from . import proving
 from .brackets import Brackets
 
-_ROUNDS, _PATIENCE = 40, 5
+_ROUNDS, _PATIENCE = 40, 9
 
 # Once a proof has fallen short, the next candidate's N must be this many times smaller.
 _SMALLER = 3
