@@ -94,9 +94,9 @@ def test_states_from_few_counts_are_physical(scheme, shots):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_bound_is_above_the_truth_in_at_most_five_percent_of_runs(scheme):
-    cells = product(STATES.values(), (50, 5000))
-    misses = [simulated_bounds(rho, scheme, shots, 3) > tangle for (rho, tangle), shots in cells]
-    assert np.sum(misses) <= 1  # of 30
+    for rho, tangle in STATES.values():
+        misses = [simulated_bounds(rho, scheme, shots, 10) > tangle for shots in (50, 200, 5000)]
+        assert np.mean(misses) <= 0.05
 
 
 def test_a_lower_confidence_is_missed_more_often_but_not_too_often():

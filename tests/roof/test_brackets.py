@@ -84,6 +84,12 @@ def test_a_state_that_the_default_misses_by_far_is_enclosed():
     assert qtt.tau3_lower_bound(rho) + 0.1 < lower <= upper <= lower + 1e-3
 
 
+def test_a_state_whose_normal_form_lies_at_infinity_is_enclosed():
+    # Filters drain one of these populations without end.
+    lower, upper = bracket(0.68 * ph.GHZ + np.diag([0, 0, 0.09, 0, 0, 0.05, 0.16, 0.02]))
+    assert 0.3 < lower <= upper <= min(lower + 1e-3, 0.68)
+
+
 @pytest.mark.parametrize("rank", range(1, 8))
 def test_the_evidence_of_each_rank_holds(rank):
     rng = np.random.default_rng(rank)
