@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -19,7 +20,7 @@ import qutip
 import scipy
 from plain_paper import plain_bound
 
-from qutip_tangle import tau3_bounds, tau3_lower_bound, tau3_upper_bound
+from qutip_tangle import ToleranceWarning, tau3_bounds, tau3_lower_bound, tau3_upper_bound
 
 STEPS = 1000
 METHODS = ["twirl", "normal_form", "filter"]
@@ -135,10 +136,14 @@ print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
 """
 
 
+# A child starts with its parent's peak, so a small process must stand between.
+RELAY = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"
+
+
 def scaling():
     rows = []
     for count in (10**4, 10**5, 10**6):  # each in a new process, since a peak never falls
-        command = [sys.executable, "-c", RESIDENT, str(count)]
+        command = [sys.executable, "-c", RELAY, sys.executable, "-c", RESIDENT, str(count)]
         output = subprocess.check_output(command, cwd=Path(__file__).resolve().parents[1])
         seconds, growth = map(float, output.split())
         megabytes = growth / (1e6 if sys.platform == "darwin" else 1e3)
@@ -193,6 +198,7 @@ if __name__ == "__main__":
         end=" ",
     )
     print(f"QuTiP {qutip.__version__}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    warnings.simplefilter("ignore", ToleranceWarning)  # the tables show the widths
     parts = {part.__name__: part for part in (speed, curve, scaling, workers, tightness)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown parts {sorted(unknown)}. Choose from {', '.join(parts)}.")
