@@ -9,7 +9,7 @@ import qutip
 from scipy import sparse
 
 from . import foreign
-from .repair import REPAIRABLE
+from .repair import REPAIRABLE, SILENT_TRACE
 from .shapes import MOST_AXES, Shape, is_numbers
 
 
@@ -51,7 +51,7 @@ def _is_density_matrix(rows: Any) -> bool:
         return False
     with np.errstate(all="ignore"):
         return matrix.shape == (8, 8) and bool(
-            abs(matrix.trace() - 1) < 1e-2
+            abs(matrix.trace() - 1) < SILENT_TRACE
             and np.linalg.norm(matrix) < 2
             and np.abs(matrix - matrix.conj().T).max() < REPAIRABLE
         )

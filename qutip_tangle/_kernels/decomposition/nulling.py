@@ -5,7 +5,7 @@ The tangle is a square root: a Det of 1e-6 that a search leaves would cost 2e-3.
 
 import numpy as np
 
-from ..arrays import Mask, Reals, Stack, dagger, squared_norms
+from ..arrays import Mask, Reals, Stack, complex_normal, dagger, squared_norms
 from ..pure import hyperdeterminant_gradient
 from . import stiefel
 
@@ -39,6 +39,12 @@ def nulled(factor: Stack, mixing: Stack, free: Mask, steps: int, enough: float =
         step = _step(mixing, dagger(factor) @ slope.conj(), det, free)
         result[active] = mixing = stiefel.orthonormalised(mixing - step)
     return result
+
+
+def all_null(factor: Stack, rng: np.random.Generator, enough: float = 0.0) -> Stack:
+    """From a random start, a mixing (1, 8, 24) whose members are null if the state allows it."""
+    mixing = stiefel.orthonormalised(complex_normal(rng, 1, 8, 24))
+    return nulled(factor, mixing, np.zeros((1, 24), dtype=bool), 25, enough)
 
 
 def _step(mixing: Stack, normals: Stack, det: Stack, free: Mask) -> Stack:

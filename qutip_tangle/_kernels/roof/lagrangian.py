@@ -63,6 +63,7 @@ class _Point(NamedTuple):
     white: Stack
     residual: Reals
     response: Response
+    tangle: float
     value: float
 
 
@@ -107,7 +108,7 @@ class Lagrangian:
         response = self._multiplier(residual)
         tangle = 2 * abs(hyperdeterminant(members.tangled)) ** 0.5
         value = tangle + response.value if residual @ residual < _WILD else np.inf
-        return _Point(members, white, residual, response, float(value))
+        return _Point(members, white, residual, response, float(tangle), float(value))
 
     def _reweighed(self, point: _Point) -> _Point:
         """With the best weights for the members as they stand, by non-negative least squares.
@@ -118,7 +119,7 @@ class Lagrangian:
         sizes = squared_norms(point.white) + 1e-100
         columns = flattened(point.white[:, :, None] * point.white.conj()[:, None]) / sizes[:, None]
         slopes = -columns @ point.response.witness
-        slopes[0] += 2 * abs(hyperdeterminant(tangled)) ** 0.5 / sizes[0]
+        slopes[0] += point.tangle / sizes[0]
         columns = np.dot(columns, point.response.root)
         root, _ = dpotrf(columns @ columns.T + 1e-8 * np.eye(len(sizes)))
         target = root @ ((1 - _KEPT) * sizes) - dtrtrs(root, slopes, trans=1)[0]

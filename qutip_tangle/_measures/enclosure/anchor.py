@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels import filters as local
-from ..._kernels.arrays import Stack, complex_normal, density
-from ..._kernels.decomposition import nulling, stiefel
+from ..._kernels.arrays import Stack, density
+from ..._kernels.decomposition import nulling
 from ..._kernels.decomposition.search import best_mixing, symmetric_mixing
 from ..._kernels.pure import tangle
 from ..._kernels.roof import starts
@@ -104,7 +104,7 @@ class Anchor:
             filters, v = brackets.default.filters[which], brackets.default.v[which]
             self._offer(symmetric_mixing(brackets.factor[which], filters, v, 15), 1, 7)
         else:
-            self._offer(stiefel.orthonormalised(complex_normal(self._rng, 1, 8, 24)), 0, 25)
+            brackets.offer_mixing(which, nulling.all_null(self.framed.factor[None], self._rng))
 
     def _search_from_twirl(self) -> None:
         default, filters = self._brackets.default, None
@@ -118,13 +118,10 @@ class Anchor:
         self._search(starts.from_members(kets, witness, self._rng), hint.floor)
 
     def _search_from_many_starts(self) -> None:
-        self._offer_many_starts()
-        if self._is_open() and not self._is_found():
-            self._search(starts.from_members(self.members(), None, self._rng), FIRST_FLOOR)
-
-    def _offer_many_starts(self) -> None:
         factor = self._brackets.factor[self._which]
         self._brackets.offer_mixing(self._which, best_mixing(factor, self._seed))
+        if self._is_open() and not self._is_found():
+            self._search(starts.from_members(self.members(), None, self._rng), FIRST_FLOOR)
 
     def _search(self, guess: starts.Guess, floor: float) -> None:
         search, trace = Search(self.framed.factor, guess, self._rng, floor), self.framed.trace

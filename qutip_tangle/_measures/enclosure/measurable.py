@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._kernels import filters as local
 from ..._kernels import twirl
-from ..._kernels.arrays import Reals, Stack, complex_normal, dagger, density, with_white_noise
-from ..._kernels.decomposition import nulling, stiefel
+from ..._kernels.arrays import Reals, Stack, dagger, density, with_white_noise
+from ..._kernels.decomposition import nulling
 from ..._kernels.filtering import tangent
 from ..._kernels.pure import tangle
 from ..._kernels.roof import starts
@@ -55,8 +55,7 @@ def tangent_ceilings(factor: Stack) -> tuple[list[Ceiling], tangent.TangentBound
 
 def is_untangled(factor: Stack, enough: float) -> bool:
     """Whether a decomposition with at most ``enough`` tangle is quickly found for (1, 8, 8)."""
-    mixing = stiefel.orthonormalised(complex_normal(np.random.default_rng(0), 1, 8, 24))
-    mixing = nulling.nulled(factor, mixing, np.zeros((1, 24), dtype=bool), 25, enough)
+    mixing = nulling.all_null(factor, np.random.default_rng(0), enough)
     return bool(tangle((factor @ mixing).swapaxes(1, 2)).sum() <= enough)
 
 
