@@ -1,6 +1,7 @@
 """What a bound pays for rounding, for drifted filters and for uncertainty."""
 
 import warnings
+from fractions import Fraction
 
 import numpy as np
 import physics as ph
@@ -13,6 +14,7 @@ from pytest import approx
 import qutip_tangle as qtt
 from qutip_tangle._exact.witness import prove, tangent_plane
 from qutip_tangle._kernels.filtering.tangent import evaluate
+from qutip_tangle._kernels.filters import gain
 
 NO_FILTERS = np.array([np.eye(2)] * 3, dtype=complex)
 
@@ -26,6 +28,17 @@ def evaluated(ket, filters):
 @pytest.mark.parametrize("scale", [1 + 1e-9, 2, 3j])
 def test_filters_of_any_determinant_give_ghz_no_more_than_one(scale):
     assert 1 - 1e-12 < evaluated(ph.GHZ_KET, scale * NO_FILTERS)[0] <= 1
+
+
+@settings(max_examples=12)
+@given(ph.rngs)
+def test_cancellation_in_a_determinant_never_hides_what_a_filter_gains(rng):
+    # Each determinant is the difference of two products of about 1e6.
+    left, right = np.linalg.qr(rng.standard_normal((2, 3, 2, 2)))[0]
+    filters = left @ np.diag([2e3, 1e-3]) @ right
+    entries = [map(Fraction, part.ravel()) for part in filters]
+    exact = np.prod([abs(a * d - b * c) for a, b, c, d in entries])
+    assert exact <= gain(filters[None] + 0j)[0] < 8.000001
 
 
 @settings(max_examples=12)

@@ -106,6 +106,15 @@ def test_rounding_never_lifts_a_carried_bound(rng, condition):
     assert Fraction(carrying.evaluate(PLANE, filters[None], factor[None])[0]) <= exact
 
 
+def test_rounding_in_the_sums_is_paid_for_where_the_rows_are_exact(monkeypatch):
+    changed(monkeypatch, carrying.local, "row_errors", np.zeros_like)
+    factors = ph.GHZ + 1e-3 * ph.gaussian(np.random.default_rng(0), 12, 8, 8)
+    found = carrying.evaluate(PLANE, carrying.local.identity(12), factors)
+    for value, factor in zip(found, map(Matrix.of, factors), strict=True):
+        exact = (factor.dagger() @ Matrix.of(PLANE) @ factor).real.trace()
+        assert exact - 1e-9 < Fraction(value) <= exact
+
+
 def test_a_worse_offer_leaves_the_bracket_as_it_is():
     values, vectors = np.linalg.eigh(ph.white_noise(0.9))
     found, which = brackets.Brackets((vectors * values**0.5)[None] + 0j), np.array([0])
