@@ -113,6 +113,19 @@ def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, monk
 
 
 @pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])
+@pytest.mark.parametrize("confidence", [0.6, 0.95])
+def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, monkeypatch):
+    splits = spy(monkeypatch, _confidence, "split")
+    bounds = spy(monkeypatch, _any_design, "confidence_bound")
+    counts = lab.measured(GOOD, design, 10**4)
+    lower = ex.tau3_from_counts(counts, method="roof", confidence=confidence).lower
+    (_, second), bet = splits[0][1], bounds[0][1].bet
+    factors = 1 + bet.rate * bet.scores / second.sum(axis=1, keepdims=True)
+    log_wealth = (second * np.log(factors)).sum() - bet.rate * (lower - bet.offset)
+    assert np.exp(log_wealth) == approx(1 / (1 - confidence))
+
+
+@pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])
 def test_the_held_out_shots_have_no_say_in_the_search(design, monkeypatch):
     first = np.array(list(lab.measured(GOOD, sorted(design), 2000).values()), dtype=float)
     monkeypatch.setattr(_confidence, "split", lambda counts, *_: (first, counts - first))

@@ -37,6 +37,15 @@ def test_at_the_bound_the_held_out_shots_have_won_one_over_alpha(scheme, confide
     assert wealth == approx(1 / (1 - confidence))
 
 
+def test_each_experiment_is_split_afresh_under_one_seed():
+    # 200 experiments differ in their last count alone; the first splits as a binomial over them.
+    tables = np.full((200, 4, 8), 1000.0)
+    tables[:, -1, -1] += np.arange(200)
+    taken = np.array([_confidence.split(table, None, 0)[0][0, 0] for table in tables])
+    share = taken.mean() / 1000
+    assert taken.var() == approx(1000 * share * (1 - share), rel=0.4)
+
+
 def test_the_held_out_shots_have_no_say_in_the_bet(monkeypatch):
     first = np.array([[20.0, 1, 1, 1, 1, 1, 1, 20]] * 4)
     bounds = spy(monkeypatch, _bounds, "confidence_bound")
