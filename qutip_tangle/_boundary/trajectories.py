@@ -37,8 +37,8 @@ def sending_run(e_op: object) -> Run | None:
 
 def _runs(frames: Iterable[FrameType]) -> Iterator[Run]:
     for frame in frames:
-        if package_of(frame) == "multiprocessing":  # beyond it is the stack that a fork copied
-            return
+        if package_of(frame) == "multiprocessing" and frame.f_code.co_name == "_bootstrap":
+            return  # a process starts here, and beyond it is the stack that a fork copied
         if frame.f_code.co_varnames[:1] == ("self",):
             names = frame.f_locals
             if isinstance(names.get("self"), MultiTrajSolver):

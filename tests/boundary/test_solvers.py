@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from multiprocessing.reduction import ForkingPickler
 
 import numpy as np
 import physics as ph
@@ -129,6 +130,19 @@ def test_the_warning_can_be_made_an_error_under_every_map(name):
     with warnings.catch_warnings(), pytest.raises(qtt.TrajectoryWarning):
         warnings.simplefilter("error", qtt.TrajectoryWarning)
         mapped(name, [tau3_e_op(method="twirl")])
+
+
+def test_a_worker_is_told_of_the_warning_while_the_caller_is_inside_multiprocessing():
+    # A map's own thread may pickle a task just as the caller writes to one of the map's pipes.
+    e_op, sent = tau3_e_op(method="twirl"), []
+
+    def send(t, state):
+        sent.append(ForkingPickler.dumps(e_op))
+        return 0.0
+
+    with pytest.warns(qtt.TrajectoryWarning):
+        mapped("serial", [send, e_op])
+    assert {pickle.loads(task)._fatal for task in sent} == {False}  # None: nobody was warned
 
 
 def test_a_wrapped_e_op_warns_once_and_is_silent_elsewhere():
