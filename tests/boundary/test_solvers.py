@@ -137,7 +137,7 @@ def test_a_worker_is_told_of_the_warning_while_the_caller_is_inside_multiprocess
     e_op, sent = tau3_e_op(method="twirl"), []
 
     def send(t, state):
-        sent.append(ForkingPickler.dumps(e_op))
+        sent.append(bytes(ForkingPickler.dumps(e_op)))
         return 0.0
 
     with pytest.warns(qtt.TrajectoryWarning):
