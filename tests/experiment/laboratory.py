@@ -72,3 +72,9 @@ def runs(rho, settings, shots, count, readout=IDEAL, seed=0):
 
 def measured(rho, settings, shots, readout=IDEAL, seed=0):
     return runs(rho, settings, shots, 1, readout, seed)[0]
+
+
+def wealth(bet, held_out, tangle):
+    """What a stake of 1 grows to over the held-out shots, in a bet against this tangle."""
+    factors = 1 + bet.rate * bet.scores / held_out.sum(axis=1, keepdims=True)
+    return np.exp((held_out * np.log(factors)).sum() - bet.rate * (tangle - bet.offset))

@@ -120,9 +120,7 @@ def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, 
     counts = lab.measured(GOOD, design, 10**4)
     lower = ex.tau3_from_counts(counts, method="roof", confidence=confidence).lower
     (_, second), bet = splits[0][1], bounds[0][1].bet
-    factors = 1 + bet.rate * bet.scores / second.sum(axis=1, keepdims=True)
-    log_wealth = (second * np.log(factors)).sum() - bet.rate * (lower - bet.offset)
-    assert np.exp(log_wealth) == approx(1 / (1 - confidence))
+    assert lab.wealth(bet, second, lower) == approx(1 / (1 - confidence))
 
 
 @pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])

@@ -5,7 +5,7 @@ import physics as ph
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from laboratory import expectations, projectors
+from laboratory import expectations, projectors, wealth
 from pytest import approx
 from spying import spy
 from tools.coverage_study import SCHEMES
@@ -32,9 +32,7 @@ def test_at_the_bound_the_held_out_shots_have_won_one_over_alpha(scheme, confide
     (first, second), bet = splits[0][1], bounds[0][1].bet
     assert np.array_equal(first + second, [list(counts[s].values()) for s in sorted(counts)])
     assert first.sum(axis=1).min() > 50
-    factors = 1 + bet.rate * bet.scores / second.sum(axis=1, keepdims=True)
-    wealth = np.prod(factors**second) * np.exp(-bet.rate * (lower - bet.offset))
-    assert wealth == approx(1 / (1 - confidence))
+    assert wealth(bet, second, lower) == approx(1 / (1 - confidence))
 
 
 def test_each_experiment_is_split_afresh_under_one_seed():
