@@ -74,7 +74,7 @@ def test_a_grid_shares_its_searches_in_any_order(shuffled, monkeypatch):
     monkeypatch.setattr(anchor.Anchor, "narrow", lambda *given: searched.append(narrow(*given)))
     lower, upper = qtt.tau3_bounds(states, method="roof")
     assert (upper - lower <= 1e-3).all() and (lower > qtt.tau3_lower_bound(states) + 1e-3).all()
-    assert len(searched) <= 4
+    assert 1 <= len(searched) <= 4
 
 
 def test_a_smaller_tolerance_that_is_missed_keeps_the_defaults_bracket(monkeypatch):

@@ -79,7 +79,7 @@ def test_most_states_need_no_search_and_each_has_its_own_evidence(monkeypatch):
     monkeypatch.setattr(anchor.Anchor, "narrow", lambda *given: searched.append(narrow(*given)))
     states = decay(600).states[100:180]
     certificates = qtt.certify(states, **ROOF)
-    assert len(searched) <= 8 and len({each.value for each in certificates}) == 80
+    assert 1 <= len(searched) <= 8 and len({each.value for each in certificates}) == 80
     parts = qtt.decompose(states, **ROOF)
     for k in range(0, 80, 13):
         certificate = pickle.loads(pickle.dumps(certificates[k]))
@@ -110,7 +110,7 @@ def test_an_e_op_goes_on_from_the_step_before_and_repeats_itself(track, monkeypa
         return qutip.mesolve(Z[0] + X[1], start, times, c_ops=NOISE, **keywords)
 
     first = run(e_ops=[e_op])
-    assert len(searched) <= 4
+    assert 1 <= len(searched) <= 4
     assert np.array_equal(run(e_ops=[e_op]).expect[0], first.expect[0])
     upper = qtt.tau3_upper_bound(run(), **ROOF)
     assert (first.expect[0] <= upper).all() and first.expect[0] == approx(upper, abs=6e-3)
