@@ -3,6 +3,9 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
@@ -11,13 +14,14 @@ from .._input import keywords
 from .._input.reading import Place, Shape
 from .._input.states import Ball, States
 from .._math.arrays import RESOLUTION, Reals, Stack
+from .._methods import effort
 from .._methods.conventions import CONVENTIONS
-from .._methods.effort import spending
 from .._methods.enclosing.enclosure import Enclosure
 from .._methods.measures import missed
 from .._methods.record import Record, Request, proof_of
 from .._run.messages import ToleranceWarning, warn
 from .._run.options import Execution, Options
+from .._run.pools import ctrl_c_deferred
 from .._run.supervision import Progress, effort_of
 from .._run.threads import one_blas_thread
 from . import output
@@ -31,9 +35,9 @@ _WIDENING = 1e-12
 # A ket's tangle below the resolution counts as 0, and is itself computed with rounding.
 UPPER_SLACK = 2 * RESOLUTION
 
-_INTERRUPTED = (
+_SO_FAR = (
     "The Tangle so far, whose bounds all hold, is this exception's attribute .tangle. Use "
-    "`except KeyboardInterrupt as stop: stop.tangle`, or at a prompt `sys.last_value.tangle`. "
+    "`except {} as stop: stop.tangle`, or at a prompt `sys.last_value.tangle`. "
     "Its refined() goes on from there."
 )
 
@@ -66,6 +70,22 @@ def states_of(evidence: Evidence) -> States:
     return States(evidence["factor"], scale, evidence["radius"], evidence["trace_radius"])
 
 
+def _holding(error: BaseException, so_far: Callable[[], "Tangle"]) -> BaseException:
+    """The same kind of error, with the work so far. A further Ctrl-C must not lose that."""
+    stop = None
+    while stop is None:
+        with suppress(KeyboardInterrupt), ctrl_c_deferred(), one_blas_thread():
+            tangle, kind, why = so_far(), type(error), str(error)
+            if isinstance(error, KeyboardInterrupt):
+                why = "Ctrl-C stopped the work."
+            elif isinstance(error, MemoryError):  # NumPy's own kind takes no message
+                kind, why = MemoryError, "The memory ran out."
+            name = "RuntimeError" if isinstance(error, BrokenExecutor) else kind.__name__
+            stop = kind(f"{why} {_SO_FAR.format(name)}")
+            vars(stop)["tangle"] = tangle
+    return stop
+
+
 class Run:
     """It checks the keywords, and starts the clock, before any state is read."""
 
@@ -84,30 +104,48 @@ class Run:
         self, kind: type["Tangle"], states: States, shape: Shape, times: Any, old: "Tangle | None"
     ) -> "Tangle":
         """Enclose the states, from the evidence of an ``old`` result if there is one."""
-        bar = self._execution.progress_bar(max(len(states.factor), 1))
-        progress = Progress(bar, max(len(states.factor), 1))
-        effort = effort_of(self._execution, progress)._replace(deadline=self._deadline)
-        with one_blas_thread(), spending(effort) as counts:
-            enclosure = Enclosure(CONVENTIONS[self._name].start, states, self._request)
-            if old is not None:
-                known = old._evidence
-                lower = np.ravel(old.lower)
-                enclosure.resume(lower, known["filters"], known["proofs"], known["mixings"])
-            try:
-                enclosure.narrow(polish=True, from_scratch=old is None)
-                progress(1)
-            except KeyboardInterrupt:
-                stop = KeyboardInterrupt(_INTERRUPTED)
-                fields = self._fields(states, enclosure.record(), shape, counts, old)
-                fields["stats"]["end_condition"] = "interrupted"
-                vars(stop)["tangle"] = kind(**fields, times=times)
-                raise stop from None
-            finally:
-                bar.finished()
+        enclosure, counts = None, Counter[str]()
+
+        def so_far(end: str | None) -> tuple["Tangle", Record]:
+            assert enclosure
             record = enclosure.record()
-            tangle = kind(**self._fields(states, record, shape, counts, old), times=times)
+            return kind(
+                **self._fields(states, record, shape, counts, old, end), times=times
+            ), record
+
+        try:
+            with self._working(len(states.factor), counts):
+                enclosure = self._started_from(states, old)
+                enclosure.narrow(polish=True, from_scratch=old is None)
+                tangle, record = so_far("timeout" if effort.seconds_left() <= 0 else None)
+        except (KeyboardInterrupt, BrokenExecutor, MemoryError) as error:
+            if enclosure is None:
+                raise
+            cause = None if isinstance(error, KeyboardInterrupt) else error
+            raise _holding(error, lambda: so_far("interrupted")[0]) from cause
         self._warn(tangle, record)
         return tangle
+
+    @contextmanager
+    def _working(self, count: int, counts: Counter[str]) -> Iterator[None]:
+        """The bar, the workers and the deadline of the call."""
+        bar = self._execution.progress_bar(max(count, 1))
+        progress = Progress(bar, max(count, 1))
+        try:
+            with one_blas_thread(), self._execution.workers() as workers:
+                means = effort_of(self._execution, workers, progress)
+                with effort.spending(means._replace(counts=counts, deadline=self._deadline)):
+                    yield
+            progress(1)
+        finally:
+            bar.finished()
+
+    def _started_from(self, states: States, old: "Tangle | None") -> Enclosure:
+        enclosure = Enclosure(CONVENTIONS[self._name].start, states, self._request)
+        if old is not None:
+            known, lower = old._evidence, np.ravel(old.lower)
+            enclosure.resume(lower, known["filters"], known["proofs"], known["mixings"])
+        return enclosure
 
     def _fields(
         self,
@@ -116,6 +154,7 @@ class Run:
         shape: Shape,
         counts: Counter[str],
         old: "Tangle | None",
+        end: str | None,
     ) -> dict[str, Any]:
         below, above, widths = record
         assert below and above and widths is not None
@@ -130,11 +169,10 @@ class Run:
             "upper": upper,
             "converged": converged,
         }
-        is_cut = time.time() >= self._deadline or counts["searches cut short"]
         stats = {
             "seconds": time.time() - self._started,
             **{name: counts[name] for name in ("searches", "proofs refused", "breakdowns")},
-            "end_condition": "timeout" if is_cut else "converged" if converged.all() else "stalled",
+            "end_condition": end or ("converged" if converged.all() else "stalled"),
         }
         # Without filters the witness is 0, which is the best one where there is no tangle.
         evidence = Evidence(
@@ -162,7 +200,8 @@ class Run:
             name = Place((), times[first.position], tangle.shape).name(first.position)
             others = f" In all, {first.affected} states miss it." * (first.affected > 1)
             cure = (
-                "The timeout ended the work, and refined() goes on with it."
+                "The timeout ended the work, so value can be as far off as the bracket is wide. "
+                "refined() goes on with it."
                 if tangle.stats["end_condition"] == "timeout"
                 else "Pass a larger tolerance, or another seed."
             )

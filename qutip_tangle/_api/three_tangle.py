@@ -45,8 +45,9 @@ def three_tangle(
         The error of the input in operator norm. Both bounds then hold for every state that near,
         which widens them beyond ``tolerance``.
     timeout : float, optional
-        Seconds, after which the call returns the true but wider bounds that it has. The states
-        are always read to the end.
+        Seconds, after which the call returns the true but wider bounds that it has. Every state
+        then gets a rough decomposition before the search for proofs begins. The states are always
+        read to the end.
     seed : int
         Fixes the random starts. NumPy's global generator is not used.
 
@@ -56,8 +57,9 @@ def three_tangle(
 
     Raises
     ------
-    KeyboardInterrupt
-        On Ctrl-C. Once the states are read, its attribute ``tangle`` holds the result so far.
+    KeyboardInterrupt, MemoryError, RuntimeError
+        On Ctrl-C, for lack of memory, or if a worker dies. Once the searches have begun, the
+        exception's attribute ``tangle`` holds the result so far.
 
     Warns
     -----

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 # Passes task(value, argument) to a collector, for all values and in any order.
-Map = Callable[[Callable[..., Any], list[Any], Any, Callable[[Any], None]], None]
+Map = Callable[[Callable[..., Any], Iterable[Any], Any, Callable[[Any], None]], None]
 
 
 class Effort(NamedTuple):
@@ -26,6 +26,8 @@ class Effort(NamedTuple):
     progress: Callable[[float], None] = lambda _: None
     """Is told the share of the work that is done."""
     map: Map | None = None
+    workers: int = 1
+    """How many tasks the map runs at once."""
 
 
 class OutOfTimeError(Exception):

@@ -17,7 +17,7 @@ from .._input.subsystems import Levels, Qubits, Selection
 from .._math.arrays import Reals
 from .._methods.effort import spending
 from .messages import ToleranceWarning, UnphysicalStateWarning, warn
-from .options import Execution, Options
+from .options import Execution, Options, Workers
 from .supervision import Progress, effort_of
 from .worker import Job, Outcome, merge, process
 
@@ -101,15 +101,16 @@ def _run(
     job: Job, states: Any, selection: Selection, execution: Execution, time: float | None
 ) -> tuple[NDArray[Any], Reader, Complaints]:
     reader = Reader(states, selection, job.chunk, time)
-    feed = _Feed(job, execution)
     chunks = iter(reader)
     total = reading.count(states) if execution.shows_progress else 0
-    if total is not None:
-        feed.drain(_tasks(chunks), total if job.related else -(-total // job.chunk))
-    else:
-        while batch := list(islice(chunks, 1 if job.related else _CHUNKS_PER_BAR)):
-            feed.drain(_tasks(iter(batch)), sum(_steps(job, raw) for raw, _ in batch))
-            del batch
+    with execution.workers() as workers:
+        feed = _Feed(job, execution, workers)
+        if total is not None:
+            feed.drain(_tasks(chunks), total if job.related else -(-total // job.chunk))
+        else:
+            while batch := list(islice(chunks, 1 if job.related else _CHUNKS_PER_BAR)):
+                feed.drain(_tasks(iter(batch)), sum(_steps(job, raw) for raw, _ in batch))
+                del batch
     return feed.values(), reader, feed.complaints()
 
 
@@ -130,8 +131,8 @@ class _Feed:
     workers serves a generator of any length, with a few chunks in memory at a time.
     """
 
-    def __init__(self, job: Job, execution: Execution) -> None:
-        self._job, self._execution = job, execution
+    def __init__(self, job: Job, execution: Execution, workers: Workers) -> None:
+        self._job, self._execution, self._workers = job, execution, workers
         self._pending: dict[int, tuple[Callable[[int], str], int]] = {}
         self._outcomes: dict[int, Outcome] = {}
         self._numbered = self._issued = 0
@@ -149,14 +150,13 @@ class _Feed:
                 self._supervise(task)
             while self._ahead is not None:  # once, unless a map asks for the length only once
                 self._issued = 0
-                self._execution.map(process, self, self._job, self._collect)
+                self._workers.map(process, self, self._job, self._collect)
         except BrokenExecutor as error:
             if self._reading:  # the pool that broke is one of the user's generator
                 raise
             name = self._pending[min(self._pending)][0](0) if self._pending else "A state"
             raise RuntimeError(
-                f"{name}, or one soon after it, was being evaluated when a worker died. "
-                "Check the memory limit, or use the serial map to see the cause."
+                f"{name}, or one soon after it, could not be evaluated. {error}"
             ) from error
         finally:
             self._bar.finished()
@@ -192,7 +192,7 @@ class _Feed:
         """Related states are evaluated here, and their method gives the searches to the map."""
         name, steps = self._pending[task[0]]
         progress, self._pending[task[0]] = Progress(self._bar, steps), (name, 0)
-        with spending(effort_of(self._execution, progress)):
+        with spending(effort_of(self._execution, self._workers, progress)):
             self._collect(process(task, self._job))
         progress(1)
 

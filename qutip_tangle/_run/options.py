@@ -1,17 +1,18 @@
 """``options=``: maps and progress bars, under the keys and names that ``mcsolve`` uses."""
 
 import reprlib
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from qutip.settings import available_cpu_count
 from qutip.solver import parallel
 from qutip.ui.progressbar import progress_bars
 
 from .._input import keywords
-from .pools import forked_pool, loky_pool, map_on_pool
+from .._methods.effort import Map
+from .pools import Pool, forked_pool, loky_pool
 
 Options = Mapping[str, Any] | None
 
@@ -24,6 +25,13 @@ _MAPS: dict[str, Callable[..., Any]] = {
     "loky": loky_pool,
     "mpi": parallel.mpi_pmap,
 }
+
+
+class Workers(NamedTuple):
+    """A map, and how many tasks it runs at once."""
+
+    map: Map
+    number: int
 
 
 class Execution:
@@ -59,18 +67,23 @@ class Execution:
         self._bar_kwargs = _mapping("options['progress_kwargs']", options.get("progress_kwargs"))
         self.shows_progress = bool(self._bar)
 
-    def map(
+    @contextmanager
+    def workers(self) -> Iterator[Workers]:
+        """Those of one call."""
+        if self.is_serial:
+            yield Workers(_serial_map, 1)
+            return
+        number = self._map_kw.get("num_cpus") or available_cpu_count()
+        if self._map in (forked_pool, loky_pool):
+            with closing(Pool(self._map, number)) as pool:
+                yield Workers(pool.map, pool.workers)
+        else:
+            yield Workers(self._qutips_map, number)
+
+    def _qutips_map(
         self, task: Callable[..., Any], values: Any, argument: Any, collect: Callable[[Any], None]
     ) -> None:
-        """Pass ``task(value, argument)`` to ``collect``, for all values and in any order."""
-        if self.is_serial:  # the bookkeeping of QuTiP's map would show in the time of one state
-            for value in values:
-                collect(task(value, argument))
-        elif self._map in (forked_pool, loky_pool):
-            workers = self._map_kw.get("num_cpus") or available_cpu_count()
-            map_on_pool(self._map, workers, task, values, argument, collect)
-        else:
-            self._map(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
+        self._map(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
 
     def progress_bar(self, steps: int) -> Any:
         """A new bar, which is silent unless one was asked for."""
@@ -83,6 +96,14 @@ class Execution:
                 f"{package}, or use the bar 'text'.",
                 name=error.name,
             ) from error
+
+
+def _serial_map(
+    task: Callable[..., Any], values: Any, argument: Any, collect: Callable[[Any], None]
+) -> None:
+    """The bookkeeping of QuTiP's would show in the time of one state."""
+    for value in values:
+        collect(task(value, argument))
 
 
 def _mapping(name: str, value: Any) -> Mapping[str, Any]:

@@ -12,11 +12,17 @@ from typing import Any
 # Seconds between two looks at the parent process.
 _INTERVAL = 0.2
 
+# Not empty: on Windows the first worker's ``wait`` would consume that, and the others never see it.
+MESSAGE = b"!"
+
 _worker = SimpleNamespace(in_task=False, told_to_stop=False)
 
 
-def prepare(stop: Connection, alive: Connection, callers_end: Connection) -> None:
+def prepare(
+    stop: Connection, alive: Connection, callers_end: Connection, started: Connection
+) -> None:
     """``stop`` gets a message when tasks are to be dropped. ``alive`` closes with the caller."""
+    started.send_bytes(MESSAGE)
     callers_end.close()
     _worker.in_task = _worker.told_to_stop = False
     signal.signal(signal.SIGINT, _on_interrupt)

@@ -9,10 +9,11 @@ QuTiP's maps have no place for that, and its loky map shares one pool with the u
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from multiprocessing import Pipe
@@ -25,6 +26,18 @@ from . import pool_worker
 
 # Seconds. On Windows, and from an IDE, Ctrl-C does not end a wait.
 _LONGEST_WAIT = 0.2
+
+# Windows waits for at most 63 handles at once, and a pool needs up to three for itself.
+_MOST_ON_WINDOWS = 60
+
+_DIED = (
+    "A worker died, as happens when the system runs out of memory. Check the memory limit, lower "
+    "options['num_cpus'], or use the serial map to see the cause."
+)
+_NOT_STARTED = (
+    "A worker died while it was starting, and may have printed why. Where workers import the "
+    'calling script, as on Windows, put the call under `if __name__ == "__main__":`.'
+)
 
 
 def forked_pool(workers: int, **keywords: Any) -> Executor:
@@ -40,49 +53,78 @@ def loky_pool(workers: int, **keywords: Any) -> Executor:
     return import_module("loky").ProcessPoolExecutor(workers, env=threads, **keywords)
 
 
-def map_on_pool(
-    start: Callable[..., Executor],
-    workers: int,
-    task: Callable[..., Any],
-    values: Iterable[Any],
-    argument: Any,
-    collect: Callable[[Any], None],
-) -> None:
-    """Pass ``task(value, argument)`` to ``collect``, with one task for each worker at a time."""
-    (stop_read, stop), (alive_read, alive) = Pipe(duplex=False), Pipe(duplex=False)
-    running: set[Future[Any]] = set()
-    finished: SimpleQueue[Future[Any]] = SimpleQueue()
+class Pool:
+    """Workers that start with the first task, and serve every map until ``close``."""
 
-    def collect_down_to(number: int) -> None:
-        while len(running) > number or not finished.empty():
-            with suppress(Empty):
-                future = finished.get(timeout=_LONGEST_WAIT)
-                with _ctrl_c_deferred():
-                    running.remove(future)
-                    collect(future.result())
+    def __init__(self, start: Callable[..., Executor], workers: int) -> None:
+        self._start = start
+        self.workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
+        self._executor: Executor | None = None
 
-    with stop_read, stop, alive_read, alive:
-        prepare = partial(pool_worker.prepare, stop_read, alive_read, alive)
-        with _ctrl_c_deferred():
-            pool = start(workers, initializer=prepare)
+    def map(
+        self,
+        task: Callable[..., Any],
+        values: Iterable[Any],
+        argument: Any,
+        collect: Callable[[Any], None],
+    ) -> None:
+        """Pass ``task(value, argument)`` to ``collect``. A worker has one task at a time."""
+        running: set[Future[Any]] = set()
+        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+
+        def collect_down_to(number: int) -> None:
+            while len(running) > number or not finished.empty():
+                with suppress(Empty):
+                    future = finished.get(timeout=_LONGEST_WAIT)
+                    with ctrl_c_deferred(), self._deaths_explained():
+                        running.remove(future)
+                        collect(future.result())
+
         try:
             for value in values:  # this may run a generator of simulations
-                with _ctrl_c_deferred():
-                    running.add(future := pool.submit(pool_worker.work, task, value, argument))
+                with ctrl_c_deferred(), self._deaths_explained():
+                    future = self._opened().submit(pool_worker.work, task, value, argument)
+                    running.add(future)
                     future.add_done_callback(finished.put)
-                collect_down_to(workers - 1)
+                collect_down_to(self.workers - 1)
             collect_down_to(0)
-        finally:
-            with _ctrl_c_deferred():
-                stop.send_bytes(b"")
-                pool.shutdown()
+        except BaseException:
+            with ctrl_c_deferred():
+                self.close()
                 for future in running:  # what was finished before an interrupt is not lost
                     if future.exception() is None:
                         collect(future.result())
+            raise
+
+    def close(self) -> None:
+        """Drop the tasks that still run, and wait for the workers to end."""
+        with ctrl_c_deferred():
+            executor, self._executor = self._executor, None
+            if executor:
+                with self._pipes:
+                    self._stop.send_bytes(pool_worker.MESSAGE)
+                    executor.shutdown()
+
+    def _opened(self) -> Executor:
+        if self._executor is None:
+            with ExitStack() as pipes:
+                ends = [pipes.enter_context(end) for _ in range(3) for end in Pipe(duplex=False)]
+                stop, self._stop, alive, callers_end, self._started, started = ends
+                prepare = partial(pool_worker.prepare, stop, alive, callers_end, started)
+                self._executor = self._start(self.workers, initializer=prepare)
+                self._pipes = pipes.pop_all()
+        return self._executor
+
+    @contextmanager
+    def _deaths_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenExecutor as error:
+            raise type(error)(_DIED if self._started.poll() else _NOT_STARTED) from error
 
 
 @contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
+def ctrl_c_deferred() -> Iterator[None]:
     """Act on Ctrl-C only afterwards. Workers that start meanwhile are born with it blocked."""
     pressed: list[object] = []
     handler = signal.getsignal(signal.SIGINT)

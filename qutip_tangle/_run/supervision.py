@@ -1,12 +1,12 @@
 """The caller's map and progress bar, for a method that shares out its own work."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from .._methods.effort import Effort
-from .options import Execution
+from .._methods.effort import Effort, Map
+from .options import Execution, Workers
 from .threads import call_on_one_blas_thread
 
 
@@ -22,18 +22,19 @@ class Progress:
             self._bar.update()
 
 
-def effort_of(execution: Execution, progress: Progress) -> Effort:
-    workers = None if execution.is_serial else partial(_map, execution)
-    return Effort(Counter(), progress=progress, map=workers)
+def effort_of(execution: Execution, workers: Workers, progress: Progress) -> Effort:
+    checked = None if execution.is_serial else partial(_map, workers.map)
+    return Effort(Counter(), progress=progress, map=checked, workers=workers.number)
 
 
 def _map(
-    execution: Execution,
+    unchecked: Map,
     task: Callable[..., Any],
-    values: list[Any],
+    values: Iterable[Any],
     argument: Any,
     collect: Callable[[Any], None],
 ) -> None:
+    values = list(values)
     missing = len(values)
 
     def counted(result: Any) -> None:
@@ -41,6 +42,6 @@ def _map(
         collect(result)
         missing -= 1
 
-    execution.map(partial(call_on_one_blas_thread, task), values, argument, counted)
+    unchecked(partial(call_on_one_blas_thread, task), values, argument, counted)
     if missing:  # QuTiP's MPI map drops the task of a worker that was interrupted
         raise KeyboardInterrupt

@@ -93,7 +93,7 @@ def test_a_failure_in_a_worker_names_the_state(options):
 
 @posix
 def test_a_worker_that_dies_is_reported():
-    with pytest.raises(RuntimeError, match=r"State 0.* a worker died"):
+    with pytest.raises(RuntimeError, match=r"State 0.* A worker died.* memory"):
         run(Job(die), [ph.GHZ], options=MAPS[1])
     assert not multiprocessing.active_children()
 

@@ -157,7 +157,7 @@ def test_a_pool_that_is_stopped_hands_over_what_is_finished():
 
     collected = []
     with pytest.raises(KeyboardInterrupt):
-        pools.map_on_pool(pools.forked_pool, 3, pause, values(), None, collected.append)
+        pools.Pool(pools.forked_pool, 3).map(pause, values(), None, collected.append)
     assert collected == [0.05]
     assert not multiprocessing.active_children()
 

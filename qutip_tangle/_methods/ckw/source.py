@@ -73,7 +73,7 @@ class Carrier:
             mixing = nulling.nulled(moved, mixing, np.zeros(mixing.shape[::2], dtype=bool), 10)
         brackets.offer_mixing(which, mixing)
         is_hurried = effort.seconds_left() < _SECONDS * len(brackets.factor)
-        if self._is_null or (is_hurried and not self._goal.polish):
+        if self._is_null or (is_hurried and (self._goal.rough or not self._goal.polish)):
             return
         for index, frame, position in zip(which, frames, positions(moved), strict=True):
             if not brackets.polished[index]:

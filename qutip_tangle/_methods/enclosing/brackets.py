@@ -27,6 +27,8 @@ class Goal(NamedTuple):
     """Otherwise it should leave some of the tolerance to its neighbours."""
     polish: bool = False
     """Whether only the decomposition counts, in brackets from ``Brackets.estimates``."""
+    rough: bool = False
+    """Whether this polish comes before all proofs, only so that no state lacks a decomposition."""
 
 
 class Source(Protocol):

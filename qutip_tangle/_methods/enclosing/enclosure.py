@@ -1,5 +1,6 @@
 """The passes of one call: from repaired states to the record of both ends."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -21,6 +22,9 @@ Start = Callable[[Stack], Brackets]
 # within _POLISHED of it, and nearly all that is left is that witness's fault.
 _EXACT, _POLISHED = 1e-5, 5e-5
 
+# The same for the first decompositions under a deadline. Finer ones would delay the proofs.
+_ROUGH = 5e-3
+
 
 class Enclosure:
     """Under an uncertainty the lower end is about other states than the upper: see ``widened``."""
@@ -30,6 +34,7 @@ class Enclosure:
         self.below = self.above = start(widened(states))
         if request.upper and states.radius.any():
             self.above = start(states.factor)
+        self._first_upper = self.above.upper.copy()
 
     def resume(
         self, lower: Reals, filters: Stack, proofs: Sequence[Proof], mixings: Sequence[Stack]
@@ -47,17 +52,25 @@ class Enclosure:
         goals = [Goal(each, self._request.seed) for each in tolerances]
         if polish:
             goals.insert(1, Goal(_POLISHED, self._request.seed, polish=True))
-        lists = list({id(each): each for each in (self.below, self.above)}.values())
+        if effort.seconds_left() < math.inf:
+            goals.insert(0, Goal(_ROUGH, self._request.seed, polish=True, rough=True))
 
         def report(done: int, share: float) -> None:
             effort.current().progress((done + share) / len(goals))
 
         for done, goal in enumerate(goals):
-            narrow(
-                [self.above.estimates(_EXACT)] if goal.polish else lists,
-                goal,
-                partial(report, done),
-            )
+            narrow(self._brackets_for(goal), goal, partial(report, done))
+
+    def _brackets_for(self, goal: Goal) -> list[Brackets]:
+        if not goal.polish:
+            return list({id(each): each for each in (self.below, self.above)}.values())
+        above = self.above
+        estimates = above.estimates(_EXACT)
+        if goal.rough:
+            # What an earlier call decomposed is left alone, or short calls would never get further.
+            known = np.where(above.upper < self._first_upper, above.upper, above.lower)
+            estimates.lower = np.maximum(estimates.lower, known)
+        return [estimates]
 
     def record(self) -> Record:
         """What is known so far."""

@@ -2,6 +2,10 @@
 
 States that are near each other form a group. Groups share nothing, so they take turns, or go to
 workers. A group that needs many searches is divided, in a way that does not depend on the map.
+
+Under a deadline a slow search must not starve the others, but one that is cut off has to start
+again. So narrow brackets come first, which tend to be quick, and a search is cut off only while
+other states wait for it. It gets another turn after them.
 """
 
 import math
@@ -28,10 +32,14 @@ _MOST_TASKS = 256
 # An anchor takes pains for open states that are this near.
 _NEAR = 0.2
 
+# The share of the time left that a search may take while other states wait.
+_TURN = 0.5
+
 
 class _Group:
     def __init__(self, brackets: Brackets, members: Indices, tried: Mask, goal: Goal) -> None:
         self.brackets, self.members, self.tried, self.goal = brackets, members, tried, goal
+        self.cut_off = np.zeros(len(members), dtype=bool)
         self._reach = np.full(len(members), np.nan)
 
     @cached_property
@@ -41,6 +49,9 @@ class _Group:
     def waiting(self) -> Mask:
         """The members that a search may still help."""
         return self.brackets.is_open(self.goal.tolerance, self.members) & ~self.tried
+
+    def widest(self) -> float:
+        return float(self.brackets.width(self.members[self.waiting()]).max())
 
     def divided(self, counted: Mask, most: int) -> Iterator["_Group"]:
         """Groups with work to do, each with at most this many of the members ``counted``."""
@@ -59,54 +70,85 @@ class _Group:
         waiting = self.waiting()
         if not waiting.any() or (left := effort.seconds_left()) <= 0:
             return
-        # Under a deadline the anchors lie far apart at first, so that no part is left out.
-        anchor = neighbours.centre(self._apart, waiting, self._reach if left == math.inf else None)
+        anchor = self._next_anchor(waiting, has_deadline=left < math.inf)
         self.tried[anchor], waiting[anchor] = True, False
-        goal = self.goal._replace(alone=not (self._apart[anchor, waiting] < _NEAR).any())
-        # One hard state must leave time for the others.
-        limit = time.time() + (left / 2 if has_rivals or waiting.any() else left)
-        with effort.spending(effort.current()._replace(deadline=limit)):
-            source = travel.search(self.brackets, int(self.members[anchor]), goal)
+        near, upper = waiting & (self._apart[anchor] < _NEAR), self.brackets.upper[self.members]
+        goal, means = self.goal._replace(alone=not near.any()), effort.current()
+        if has_rivals or (waiting & ~near).any():
+            means = means._replace(deadline=time.time() + _TURN * left)
+        index = int(self.members[anchor])
+        cuts, lower = means.counts["searches cut short"], self.brackets.lower[index]
+        with effort.spending(means):
+            source = travel.search(self.brackets, index, goal)
+        self.cut_off[anchor] = means.counts["searches cut short"] > cuts
+        if goal.polish and self.cut_off[anchor]:  # an estimate from half a search means nothing
+            self.brackets.lower[index] = lower
         if source:
             with effort.may_fail():
                 travel.spread(source, self.brackets, self.members, self._apart, anchor, goal)
+        if goal.rough and not self.cut_off[anchor]:
+            self.tried |= near & (self.brackets.upper[self.members] < upper)
         closed = waiting & ~self.waiting()
         self._reach[closed] = self._apart[anchor, closed]
         if has_rivals:  # there may be many, and this is large
             del self._apart
 
+    def _next_anchor(self, waiting: Mask, *, has_deadline: bool) -> int:
+        if not has_deadline:
+            return neighbours.centre(self._apart, waiting, self._reach)
+        # The anchors lie far apart at first, so that no part is left out.
+        centre = neighbours.centre(self._apart, waiting, None)
+        if np.count_nonzero(self._apart[centre, waiting] < _NEAR) > 1:
+            return centre
+        return int(np.where(waiting, self.brackets.width(self.members), np.inf).argmin())
+
 
 def narrow(lists: Sequence[Brackets], goal: Goal, progress: Callable[[float], None]) -> None:
-    """Work on several sets of brackets until all are closed, or have had their search."""
+    """Work on several sets of brackets until all are closed, or have had a whole search."""
+    due = {brackets: ~brackets.final for brackets in lists}
+    while any(each.any() for each in due.values()) and effort.seconds_left() > 0:
+        due = _search_once(due, goal, progress)
+
+
+def _search_once(
+    due: dict[Brackets, Mask], goal: Goal, progress: Callable[[float], None]
+) -> dict[Brackets, Mask]:
+    """Give these states one turn at most, and tell whose search was cut off."""
     groups: list[_Group] = []
-    for brackets in lists:
-        everyone = np.ones(len(brackets.factor), dtype=bool)
-        whole = _Group(brackets, np.flatnonzero(everyone), brackets.final.copy(), goal)
+    for brackets, wanted in due.items():
+        everyone = np.ones_like(wanted)
+        whole = _Group(brackets, np.flatnonzero(everyone), ~wanted, goal)
         groups += whole.divided(everyone, _LARGEST_GROUP)
-    waiting = [int(group.waiting().sum()) for group in groups]
-    total, searches = sum(waiting), _FIRST_WAVE
+    cut_off = {brackets: np.zeros_like(wanted) for brackets, wanted in due.items()}
+    total, searches = sum(int(group.waiting().sum()) for group in groups), _FIRST_WAVE
 
     def report(number: int) -> None:
         waiting[number] = int(groups[number].waiting().sum())
         progress(1 - sum(waiting) / total)
 
     while groups and effort.seconds_left() > 0:
+        if effort.seconds_left() < math.inf:
+            groups.sort(key=_Group.widest)
+        waiting = [int(group.waiting().sum()) for group in groups]
         if len(groups) > 1 and (workers := effort.current().map):
             _on_workers(workers, groups, searches, report)
         else:
             for _ in range(searches):
                 for number in np.flatnonzero(waiting).tolist():
-                    groups[number].step(has_rivals=len(groups) > 1)
+                    groups[number].step(has_rivals=sum(waiting) > waiting[number])
                     report(number)
+        for group in groups:
+            cut_off[group.brackets][group.members] |= group.cut_off
         groups = [
             part
             for group, count in zip(groups, waiting, strict=True)
             for part in group.divided(group.waiting(), max(-(-count // 4), 4))
         ]
-        waiting = [int(group.waiting().sum()) for group in groups]
         searches = min(2 * searches, _LARGEST_WAVE)
+    return cut_off
 
 
+_Task = tuple[int, _Group, bool]
 _Report = tuple[int, _Group, Counter[str]]
 
 
@@ -117,14 +159,15 @@ def _on_workers(
         number, done, counts = result
         group = groups[number]
         group.brackets.merge(group.members, done.brackets)
-        group.tried = done.tried
+        group.tried, group.cut_off = done.tried, done.cut_off
         effort.current().counts.update(counts)
         report(number)
 
-    def task(number: int) -> tuple[int, _Group]:
+    def task(number: int) -> _Task:
         group = groups[number]
         part = group.brackets.part(group.members)
-        return number, _Group(part, np.arange(len(group.members)), group.tried, group.goal)
+        copy = _Group(part, np.arange(len(group.members)), group.tried, group.goal)
+        return number, copy, number < len(groups) - effort.current().workers
 
     # A task that starts after the deadline does nothing, but sending thousands of them takes long.
     size = len(groups) if effort.seconds_left() == math.inf else _MOST_TASKS
@@ -134,9 +177,9 @@ def _on_workers(
             workers(_work, tasks, (searches, effort.current().deadline), collect)
 
 
-def _work(task: tuple[int, _Group], limits: tuple[int, float]) -> _Report:
-    (number, group), (searches, deadline) = task, limits
+def _work(task: _Task, limits: tuple[int, float]) -> _Report:
+    (number, group, has_rivals), (searches, deadline) = task, limits
     with effort.spending(effort.Effort(Counter(), deadline)) as counts:
         for _ in range(searches):
-            group.step(has_rivals=True)
+            group.step(has_rivals)
     return number, group, counts
