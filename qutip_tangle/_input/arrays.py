@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from . import foreign, tables
+from .advice import refuse_pair
 from .datasets import is_one_array
 from .keywords import is_integer
 from .shapes import is_numbers
@@ -20,6 +21,8 @@ def converted(item: Any) -> tuple[Any, Dims]:
     With dims, the array has the shape (..., d, 1) or (..., d, d).
     """
     dims = None
+    if isinstance(item, list | tuple) and len(item) == 2:
+        refuse_pair(item)
     if type(item) not in (np.ndarray, list, tuple):
         if sparse.issparse(item):
             return (item if max(item.shape[-2:]) > 8 else item.toarray()), None
@@ -32,7 +35,7 @@ def converted(item: Any) -> tuple[Any, Dims]:
 
 
 def _from_library(item: Any) -> tuple[Any, Dims]:
-    if isinstance(item, np.ma.MaskedArray) and np.ma.is_masked(item):
+    if isinstance(item, np.ma.MaskedArray) and _is_masked(item):
         raise UnreadableError("has masked entries. Give them values, as with array.filled(0).")
     if axes := tables.axes_of(item):
         if is_numbers(array := np.asarray(item)):
@@ -42,12 +45,23 @@ def _from_library(item: Any) -> tuple[Any, Dims]:
     return np.asarray(item) if isinstance(item, np.ndarray) or is_one_array(item) else item, None
 
 
+def _is_masked(array: Any) -> bool:
+    parts = [array[name] for name in array.dtype.names or ()]
+    return any(map(_is_masked, parts)) if parts else bool(np.ma.is_masked(array))
+
+
 def _numeric(item: Any) -> np.ndarray:
     try:
-        array = np.asarray(item)
+        array = foreign.joined(np.asarray(item))
         array = np.array(array.tolist()) if array.dtype == object else array
     except ValueError:
         raise UnreadableError(f"has rows of unequal length. {ACCEPTED}") from None
+    if array.dtype.names:
+        raise NoStateError(
+            f"has the fields {array.dtype.names}, which are not a real and an imaginary part. Pass "
+            f"the one that holds the state, as in array[{array.dtype.names[-1]!r}], or join two "
+            "as array[real] + 1j * array[imaginary]."
+        )
     if array.dtype.kind not in "biufc":
         raise NoStateError(f"holds {array.dtype}, not numbers. {ACCEPTED}")
     return array

@@ -48,7 +48,7 @@ def _is_density_matrix(rows: Any) -> bool:
     if getattr(rows, "shape", (8, 8)) != (8, 8):
         return False
     try:
-        matrix = np.asarray(rows, dtype=complex)
+        matrix = foreign.joined(np.asarray(rows)).astype(complex)
     except (TypeError, ValueError, RuntimeError):
         return False
     with np.errstate(all="ignore"):

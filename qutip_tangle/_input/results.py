@@ -74,6 +74,9 @@ def held_states(item: Any) -> Any:
     if isinstance(item, HierarchyADOsState):
         return item.rho
     kind = f"is of type {type(item).__name__}, which is no state."
+    if isinstance(item, Mapping) and (parts := foreign.complex_parts(item)):
+        real, imag = (f"np.asarray(states[{name!r}])" for name in parts)
+        raise NoStateError(f"{kind} Join its two parts, as in {real} + 1j * {imag}.")
     if isinstance(item, Mapping) and (keys := [k for k in item if _looks_like_states(item[k])]):
         cure = f"Here that is an entry such as states[{keys[0]!r}], or list(states.values())."
         raise NoStateError(f"{kind} {ACCEPTED} {cure}")

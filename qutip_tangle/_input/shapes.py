@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .advice import call_with
 from .unreadable import UnreadableError, cure_for_size
 
 Shape = tuple[int, ...]
@@ -15,6 +16,7 @@ MOST_AXES = 32 if np.__version__.startswith("1.") else 64
 DEEPEST = 32
 
 _SHAPES = "an array must have shape (8,), (..., 8, 1), (..., 8, 8), (2, 2, 2) or (2,) * 6"
+_PARTS = "If the last axis holds real and imaginary parts, use array @ [1, 1j]. "
 
 
 def is_numbers(items: np.ndarray | Sequence[Any]) -> bool:
@@ -46,14 +48,16 @@ def stacked(shape: Shape, *, larger: bool) -> Shape:
             )
         found = (8, 8) if len(shape) == 6 else (2 ** len(shape), 1)
     if not _holds_qubits(found):
-        raise UnreadableError(f"has shape {shape}, but {_SHAPES}. {_cure(shape)}")
+        may_be_parts = len(shape) > 1 and shape[-1] == 2 and _holds_qubits((shape[-2], 1))
+        cure = _PARTS * may_be_parts + _cure(shape)
+        raise UnreadableError(f"has shape {shape}, but {_SHAPES}. {cure}")
     if found[-2] > 8 and not larger:
         other = _cure(shape) if len(shape) > 2 else "Or pass a Qobj with its dims."
         if found[-2:] == (64, 1):
             other += " If it is a flattened density matrix, reshape it to (8, 8)."
         raise UnreadableError(
             f"has shape {shape}, which is more than three qubits. Choose three, as in "
-            f"tau3_lower_bound(states, qubits=(0, 1, 2)); qubit 0 is the leftmost bit. {other}"
+            f"{call_with('qubits=(0, 1, 2)')}; qubit 0 is the leftmost bit. {other}"
         )
     return found
 

@@ -11,6 +11,7 @@ import qutip
 from scipy import sparse
 
 from . import foreign
+from .advice import call_with
 from .keywords import is_integer
 from .reduction import WHOLE, Block, Cut
 from .unreadable import UnreadableError, cure_for_size
@@ -61,7 +62,7 @@ class Selection:
             example = f"qubits={tuple(sorted(smallest))}" + ", levels=(0, 1)" * (dims.count(2) < 3)
             raise UnreadableError(
                 f"has {len(dims)} subsystems, of dimensions {dims}. "
-                f"Choose three, as in tau3_lower_bound(states, {example}), or use ptrace."
+                f"Choose three, as in {call_with(example)}, or use ptrace."
             )
         qubits = self.qubits or [0, 1, 2]
         if max(qubits) >= len(dims):
@@ -78,7 +79,7 @@ class Selection:
                 )
             raise UnreadableError(
                 f"has subsystems of dimensions {kept}, which are not three qubits. "
-                "Choose two levels of each, as in tau3_lower_bound(states, levels=(0, 1))."
+                f"Choose two levels of each, as in {call_with('levels=(0, 1)')}."
             )
         levels = self.levels or [[0, 1]] * 3
         if any(max(pair) >= size for pair, size in zip(levels, kept, strict=True)):

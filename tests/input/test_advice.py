@@ -134,3 +134,87 @@ def test_trajectories_without_states_say_how_to_get_them(improved, keep, final):
     if "average_final_state" in advice:
         assert qtt.tau3_lower_bound(result.average_final_state) == approx(1, abs=1e-4)
     assert tau3_lower_bound(mcsolve([Z], store_states=True, **options)) == approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["three_tangle", "tau3_bounds", "certify", "decompose", "tau3"])
+@pytest.mark.parametrize(
+    "states",
+    [qutip.ghz_state(4), np.eye(16)[0], qutip.basis([3, 3, 3], [0, 0, 0])],
+    ids=["four qubits", "array", "qutrits"],
+)
+def test_the_call_for_a_larger_system_is_one_of_the_function_that_was_called(name, states):
+    with pytest.raises(ValueError, match=name) as caught:
+        getattr(qtt, name)(states)
+    call, function = re.search(r"as in ((\w+)\(.*?\)\))", str(caught.value)).groups()
+    assert function == ("three_tangle" if name == "tau3" else name)  # tau3 has no such keywords
+    assert eval(f"qtt.{call}", {"qtt": qtt, "states": states}) is not None
+
+
+def test_an_e_op_on_a_larger_system_is_named():
+    with pytest.raises(ValueError, match=r"tau3_e_op\(qubits=\(0, 1, 2\)\)"):
+        qutip.sesolve(qutip.qeye([2] * 4), qutip.ghz_state(4), [0, 1], e_ops=[qtt.tau3_e_op()])
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (-GHZ.proj()).groundstate(),
+        list((-GHZ.proj()).groundstate()),
+        (-GHZ.proj()).eigenstates(),
+        (-GHZ.proj()).eigenstates(eigvals=1),
+        np.linalg.eigh(-ph.GHZ),
+        (np.linalg.eigvalsh(-ph.GHZ), ph.qobj(np.linalg.eigh(-ph.GHZ)[1])),
+        (0.5, ph.GHZ),
+        (ph.GHZ_KET, 3),
+        ("name", GHZ),
+    ],
+)
+def test_a_pair_is_told_which_item_holds_the_states(pair):
+    cure = re.search(r"item \d, as in (.*)\.$", message(pair))[1]
+    assert np.ravel(tau3_lower_bound(eval(cure, {"pair": pair})))[0] == approx(1)
+
+
+def test_a_pair_of_states_is_no_such_pair():
+    assert tau3_lower_bound((ph.GHZ_KET, ph.MIXED)) == approx([1, 0])
+
+
+# Without its imaginary part, this state has no tangle.
+TURNED = ph.projector(ph.BASIS[0] + 1j * ph.BASIS[7]) / 2
+
+
+def in_fields(array, real="real", imag="imag", step=1, kind=float):
+    fields = np.zeros(array.shape, [(real, kind), (imag, kind)][::step])
+    fields[real], fields[imag] = array.real, array.imag
+    return fields
+
+
+class Dataset:
+    """As h5py's: it yields its rows, and is no array of NumPy."""
+
+    def __init__(self, array):
+        self.array, self.shape = array, array.shape
+
+    def __array__(self, dtype=None, copy=None):
+        return np.asarray(self.array, dtype)
+
+    def __iter__(self):
+        return iter(self.array)
+
+
+@pytest.mark.parametrize("names", [("real", "imag"), ("r", "i"), ("Re", "Im")])
+@pytest.mark.parametrize("wrapped", [np.array, np.rec.array, np.ma.array, Dataset])
+def test_complex_numbers_may_come_as_two_fields(names, wrapped):
+    for step, kind in [(1, float), (-1, ">f4")]:
+        one = tau3_lower_bound(wrapped(in_fields(TURNED, *names, step, kind)))
+        assert type(one) is float and one == approx(1)
+    assert tau3_lower_bound(wrapped(in_fields(np.array([TURNED, ph.W]), *names))) == approx([1, 0])
+
+
+def test_other_forms_of_two_parts_are_told_how_to_join_them():
+    assert "fields ('t', 'rho')" in message(in_fields(TURNED, "t", "rho"))
+    array = np.stack([TURNED.real, TURNED.imag], axis=-1)
+    cure = re.search(r"parts, use (.*?)\. ", message(array))[1]
+    assert tau3_lower_bound(eval(cure, {"array": array})) == approx(1)
+    states = {"re": TURNED.real.tolist(), "im": TURNED.imag.tolist()}
+    cure = re.search(r"as in (.*)\.$", message(states))[1]
+    assert tau3_lower_bound(eval(cure, {"np": np, "states": states})) == approx(1)
