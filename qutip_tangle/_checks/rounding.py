@@ -37,10 +37,12 @@ def gain(filters: Stack) -> Reals:
     """At least 1, and at least the factor by which the filters multiply the tangle.
 
     Filters that should have unit determinant drift from it; less than 1 would only regain rounding.
+    Cancellation costs a determinant less than 4 eps of its diagonal product. All other rounding is
+    relative: less than 4 eps for each qubit, and 2 eps for their product.
     """
     diagonal = filters[..., 0, 0] * filters[..., 1, 1]
     sizes = np.abs(diagonal - filters[..., 0, 1] * filters[..., 1, 0]) + 4 * _EPS * np.abs(diagonal)
-    return np.maximum(sizes.prod(axis=1), 1)
+    return np.maximum(sizes.prod(axis=1) * (1 + 16 * _EPS), 1)
 
 
 class Filtered:

@@ -166,16 +166,19 @@ def test_a_certificate_with_a_forged_sum_of_squares_fails():
 
 def propose(monkeypatch, witness):
     """Let the search claim this witness of the filtered state, with no squares behind it."""
+    calls = []
 
     def rounds(rho, basis, ceiling):
+        calls.append(rho)
         m = quartics.hermitian_form(basis.conj().T @ witness @ basis)
         return Identity(m, np.zeros(64), np.zeros(72), np.eye(64), np.eye(72))
 
     monkeypatch.setattr(search, "_rounds", rounds)
+    return calls
 
 
 def test_a_search_that_proposes_a_false_witness_leaves_the_default_bound(monkeypatch):
-    propose(monkeypatch, 0.9 * ONE)
+    calls = propose(monkeypatch, 0.9 * ONE)
     rho = ph.ghz_w(0.8)
     assert qtt.tau3_lower_bound(rho, method="sos") == approx(qtt.tau3_lower_bound(rho), abs=1e-12)
-    assert qtt.certify(rho, method="sos").sos is None
+    assert qtt.certify(rho, method="sos").sos is None and len(calls) == 2

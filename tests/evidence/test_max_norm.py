@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import qutip_tangle as qtt
+from qutip_tangle._checks.squares import proved_witness
 from qutip_tangle._methods import norm_limit
 from qutip_tangle._methods.squares import method as sos
 from qutip_tangle._methods.squares.rounds import Found
@@ -46,11 +47,15 @@ def test_a_small_limit_keeps_its_share_of_what_a_larger_one_reaches():
 
 
 def test_a_search_that_breaks_down_leaves_the_scaled_witness(monkeypatch):
+    calls = []
+
     def singular(*_, **__):
+        calls.append(1)
         raise np.linalg.LinAlgError
 
     monkeypatch.setattr(bounded, "best_tangent", singular)
     certificate = qtt.certify(ph.GHZ, method="normal_form", max_norm=1)
+    assert calls
     assert certificate.verify() and certificate.value == approx(1 / qtt.certify(ph.GHZ).norm)
 
 
@@ -112,13 +117,15 @@ def test_the_limit_is_proved_and_not_taken_from_the_search(monkeypatch):
 
 
 def test_no_sum_of_squares_is_used_unchecked(monkeypatch):
-    forged = {"witness": 0.9 * np.eye(8), "e": np.zeros(72)}
-    forged |= dict.fromkeys(["basis", "m", "d"], np.eye(8))
-    forged |= {"hermitian_gram": np.eye(64), "holomorphic_gram": np.eye(72)}
+    one = np.eye(8, dtype=complex)
+    forged = qtt.SumOfSquares(0.9 * one, one, 2 * one, one, np.zeros(72), np.eye(64), np.eye(72))
     found = Found(np.array([np.eye(2, dtype=complex)] * 3), forged)
-    monkeypatch.setattr(sos, "find_witness", lambda *_: found)
+    with pytest.raises(ValueError, match="identity"):  # it is well formed, and false
+        proved_witness(forged)
+    calls = []
+    monkeypatch.setattr(sos, "find_witness", lambda *x: calls.append(x) or found)
     certificate = qtt.certify(ph.ghz_w(0.9), method="sos", max_norm=20)
-    assert certificate.sos is None and certificate.value < ph.ghz_w_tangle(0.9)
+    assert calls and certificate.sos is None and certificate.value < ph.ghz_w_tangle(0.9)
 
 
 def test_the_recipe_for_trajectories_covers_their_sampling_noise():

@@ -41,6 +41,14 @@ def test_cancellation_in_a_determinant_never_hides_what_a_filter_gains(rng):
     assert exact <= gain(filters[None] + 0j)[0] < 8.000001
 
 
+def test_rounding_never_hides_what_a_filter_gains_off_its_diagonal():
+    entries = 3 * ph.gaussian(np.random.default_rng(0), 200, 3, 2)
+    filters = entries[..., None] * np.eye(2)[::-1]
+    for found, row in zip(gain(filters), entries.reshape(-1, 6), strict=True):
+        squared = np.prod([Fraction(x.real) ** 2 + Fraction(x.imag) ** 2 for x in row])
+        assert squared <= Fraction(found) ** 2 < max(squared, 1) * (1 + 1e-13)
+
+
 @settings(max_examples=12)
 @given(ph.rngs)
 def test_rounding_never_lifts_a_bound_above_its_exact_value(rng):
