@@ -1,8 +1,8 @@
 """The tangle of pure states, and lower bounds on that of mixed states."""
 
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, get_args, overload
 
-from .._input.keywords import Criterion, LowerMethod
+from .._input.keywords import ConventionName, Criterion, LowerMethod, choice
 from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Reals
 from .._methods import measures
@@ -19,24 +19,26 @@ if TYPE_CHECKING:
 
 
 @overload
-def tau3(states: "t.OneOrMany") -> Any: ...
+def tau3(states: "t.OneOrMany", *, convention: ConventionName = ...) -> Any: ...
 @overload
-def tau3(states: "t.OneState") -> float: ...
+def tau3(states: "t.OneState", *, convention: ConventionName = ...) -> float: ...
 @overload
-def tau3(states: "t.ManyStates") -> Reals: ...
+def tau3(states: "t.ManyStates", *, convention: ConventionName = ...) -> Reals: ...
 @overload
-def tau3(states: "t.Anything") -> Any: ...
-def tau3(states: Any) -> Any:
+def tau3(states: "t.Anything", *, convention: ConventionName = ...) -> Any: ...
+def tau3(states: Any, *, convention: ConventionName = "sqrt") -> Any:
     """The three-tangle of pure states: 1 for GHZ, and 0 for W.
 
-    This is ``2 sqrt|Det psi|``, the *square root* of the Coffman-Kundu-Wootters tangle that other
-    software reports. Values below 1e-7 cannot be told from rounding, and are returned as 0.
+    By default this is ``2 sqrt|Det psi|``, the *square root* of the Coffman-Kundu-Wootters tangle
+    that other software reports. Below 1e-7 it cannot be told from rounding, and counts as 0.
 
     Parameters
     ----------
     states : Qobj, array_like, iterable or solver result
         As for :func:`tau3_lower_bound`. A density matrix counts as its leading eigenvector if
         that holds all but 1e-4 of the weight.
+    convention : {"sqrt", "ckw"}
+        "ckw" gives the Coffman-Kundu-Wootters tangle ``4 |Det psi|``, the square of the default.
 
     Returns
     -------
@@ -53,7 +55,9 @@ def tau3(states: Any) -> Any:
     >>> qutip_tangle.tau3([qutip.ghz_state(3), qutip.w_state(3)]).round(6)
     array([1., 0.])
     """
-    return unwrapped(run(Job(lower.pure_tangle), states))
+    choice("convention", convention, get_args(ConventionName))
+    values = unwrapped(run(Job(lower.pure_tangle), states))
+    return values**2 if convention == "ckw" else values
 
 
 @overload

@@ -11,10 +11,12 @@ import qutip
 from numpy.typing import NDArray
 
 from .._checks.integers import exact
+from .._math.arrays import density, traces
 from .._methods.conventions import CONVENTIONS
 from .._run.options import Options
 from .._run.threads import on_one_blas_thread
 from . import output
+from .arithmetic import ActsAsValue
 from .enclosed import UPPER_SLACK, Evidence, Run, ball_of, states_of
 from .proof_files import storing
 from .saved import public
@@ -23,11 +25,12 @@ from .upper_bounds import Decomposition, decomposition_of
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class Tangle:
+class Tangle(ActsAsValue):
     """The three-tangle of one state or of many, with its evidence, from :func:`three_tangle`.
 
-    It is indexed like an array, and an item or a slice is a ``Tangle`` again. ``float()`` and
-    ``np.asarray()`` give ``value``.
+    It is indexed like an array, and an item or a slice is a ``Tangle`` again. Comparisons,
+    arithmetic, ``round``, ``bool``, ``float`` and NumPy's functions act on ``value``, and give
+    plain values. Only ``==`` between two ``Tangle`` objects asks whether they are the same object.
 
     Attributes
     ----------
@@ -55,6 +58,8 @@ class Tangle:
     Tangle(0 <= tau3 <= 0, convention='sqrt')
     >>> tangle.value.round(6), tangle.verify()
     (array([1., 0.]), True)
+    >>> tangle > 0.5, tangle[1] == 0
+    (array([ True, False]), True)
     """
 
     value: Any
@@ -71,6 +76,24 @@ class Tangle:
     def shape(self) -> tuple[int, ...]:
         """The leading shape of the input, which is () for one state."""
         return np.shape(self.value)
+
+    @property
+    def state(self) -> qutip.Qobj:
+        """For one state: the repaired density matrix that the bounds are about.
+
+        Its trace is below 1 where ``levels`` left some weight out.
+        """
+        factor = self._one("state")["factor"]
+        return output.operator(density(factor)[0] / max(traces(factor)[0], 1))
+
+    @property
+    def uncertainty(self) -> Any:
+        """The radius in operator norm, around ``state``, of the states that the bounds cover.
+
+        It has the shape of ``value``. It is 0 without the argument ``uncertainty``, and otherwise
+        also holds what the repair and a partial trace add to that.
+        """
+        return output.shaped(self._evidence["radius"], self.shape)
 
     @property
     @on_one_blas_thread
@@ -155,12 +178,15 @@ class Tangle:
         ----------
         path : str or path
             The file is JSON, and gzipped if the name ends in ``.gz``. An older file is replaced
-            only by a complete new one.
+            only by a complete new one. A leading ``~`` is the home folder.
 
         Raises
         ------
         ValueError
-            If a bound is not proved, or the file would pass the limits of the format.
+            If a bound is not proved, the file would pass the limits of the format, or its name
+            ends as that of another kind of file does, such as ``.zip``.
+        PermissionError
+            If the older file is read-only.
 
         Examples
         --------
@@ -219,14 +245,6 @@ class Tangle:
         evidence: Any = {key: _part(each, flat) for key, each in self._evidence.items()}
         fields |= {"converged": taken(self.converged), "times": times, "stats": dict(self.stats)}
         return replace(self, **fields, _evidence=evidence)
-
-    def __float__(self) -> float:
-        if self.shape:
-            raise TypeError(f"This Tangle holds states in the shape {self.shape}. Use its .value.")
-        return float(self.value)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.value, dtype=dtype)
 
     def __format__(self, specification: str) -> str:
         return format(float(self), specification) if specification else repr(self)

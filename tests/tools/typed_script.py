@@ -30,6 +30,14 @@ lower, upper = qutip_tangle.tau3_bounds(result, options={"map": "parallel"})
 tangle = qutip_tangle.three_tangle(result, tolerance=1e-4, timeout=60)
 assert_type(tangle[0].refined(1e-5).decomposition.value, float)
 assert_type([each.verify() for each in tangle], list[bool])
+assert_type(max(tangle), qutip_tangle.Tangle)
+assert_type(sorted(tangle)[0].verify(), bool)
+assert_type(tangle[(tangle != 0) & (tangle < 0.5)], qutip_tangle.Tangle)
+is_null: bool = tangle[0] == 0
+share: float = round(tangle[0], 3) + abs(tangle[1]) + (1 - tangle[0]) ** 2 + tangle[0].uncertainty
+total = sum(tangle) + np.sqrt(tangle).max() + (2 * tangle - tangle / np.ones(2)).mean()
+names = {tangle[0]: tangle[0].state.tr()}
+assert_type(qutip_tangle.tau3([rho], convention="ckw"), NDArray[np.float64])
 
 certificate: qutip_tangle.Certificate = qutip_tangle.certify(rho, max_norm=20)
 assert_type(qutip_tangle.certify(state=rho).verify(), bool)
@@ -63,6 +71,7 @@ assert_type(estimate.paulis, dict[str, float] | None)
 assert_type(qutip_tangle.experiment.best_route(counts) == "roof", bool)
 
 # Slips fail.
+qutip_tangle.tau3(rho, convention="root")  # type: ignore[call-overload]
 qutip_tangle.three_tangle(rho, convention="root")  # type: ignore[arg-type]
 print(tangle[0].wittness)  # type: ignore[attr-defined]
 qutip_tangle.experiment.tau3_from_counts(counts, method="sos")  # type: ignore[arg-type]
