@@ -1,8 +1,9 @@
-"""Check a proof file of qutip-tangle, in exact arithmetic and with nothing but Python 3.10.
+"""Check a proof file of qutip-tangle, in exact arithmetic and with nothing but Python 3.9.
 
     python check.py FILE [--matrices]
 
-The exit status is 0 if every claim is proved, 1 if one is not, and 2 if the file cannot be read.
+The exit status is 0 if every claim is proved, 1 if one is not, 2 if the file cannot be read, and 3
+if the check could not be finished, as on a full disk. Only 0 and 1 are verdicts.
 
 For a ket, tau3 = 2 sqrt|Det| and C = 4 |Det| / |psi|², where Det is Cayley's hyperdeterminant. For
 a mixed state, each is the least sum over all decompositions into kets. The convention "sqrt" is
@@ -14,14 +15,27 @@ docs/proof_files.md describes the file. Every number is read as the nearest doub
 rational number, and every rounding after that goes against the claim. TRUSTED lists all the rest.
 """
 
+# This file runs on an older Python than the package, so its syntax must not be upgraded.
+# ruff: noqa: UP036, B905
+
+from __future__ import annotations
+
+import sys
+
+if sys.version_info < (3, 9):  # an import below would fail, and so exit with 1
+    print("NOT CHECKED: this program needs Python 3.9 or later.", file=sys.stderr)
+    sys.exit(3)
+
 import argparse
 import gzip
 import json
 import math
+import os
 import re
-import sys
+import traceback
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
@@ -45,6 +59,14 @@ def require(holds: bool, fault: str) -> None:
         raise UnprovedError(fault)
 
 
+def paired(*parts: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
+    """zip, for parts that must be of one length."""
+    lists = list(map(list, parts))
+    if len(set(map(len, lists))) > 1:
+        raise ValueError("the lengths differ")
+    return zip(*lists)
+
+
 # 1. Exact arithmetic ------------------------------------------------------------------------------
 
 
@@ -56,21 +78,21 @@ class Number:
     def __init__(self, re: int, im: int = 0, den: int = 1) -> None:
         self.re, self.im, self.den = re, im, den
 
-    def __add__(self, other: "Number") -> "Number":
+    def __add__(self, other: Number) -> Number:
         if self.den == other.den:
             return Number(self.re + other.re, self.im + other.im, self.den)
         den = math.lcm(self.den, other.den)
         a, b = den // self.den, den // other.den
         return Number(a * self.re + b * other.re, a * self.im + b * other.im, den)
 
-    def __sub__(self, other: "Number") -> "Number":
+    def __sub__(self, other: Number) -> Number:
         return self + Number(-other.re, -other.im, other.den)
 
-    def __mul__(self, other: "Number") -> "Number":
+    def __mul__(self, other: Number) -> Number:
         a, b, c, d = self.re, self.im, other.re, other.im
         return Number(a * c - b * d, a * d + b * c, self.den * other.den)
 
-    def conjugate(self) -> "Number":
+    def conjugate(self) -> Number:
         return Number(self.re, -self.im, self.den)
 
     def real(self) -> Fraction:
@@ -101,7 +123,7 @@ def diagonal(entries: Sequence[float | Fraction]) -> Matrix:
 
 
 def dagger(a: Matrix) -> Matrix:
-    return [[x.conjugate() for x in column] for column in zip(*a, strict=True)]
+    return [[x.conjugate() for x in column] for column in paired(*a)]
 
 
 def trace(a: Matrix) -> Fraction:
@@ -111,8 +133,8 @@ def trace(a: Matrix) -> Fraction:
 def combination(*terms: tuple[float | Fraction, Matrix]) -> Matrix:
     """The sum of real multiples of matrices."""
     factors = [number(factor) for factor, _ in terms]
-    rows = zip(*(a for _, a in terms), strict=True)
-    return [[sum(map(mul, factors, xs), ZERO) for xs in zip(*row, strict=True)] for row in rows]
+    rows = paired(*(a for _, a in terms))
+    return [[sum(map(mul, factors, xs), ZERO) for xs in paired(*row)] for row in rows]
 
 
 def integers(a: Matrix) -> tuple[list[tuple[list[int], list[int]]], int]:
@@ -124,7 +146,7 @@ def integers(a: Matrix) -> tuple[list[tuple[list[int], list[int]]], int]:
 
 def times(a: Matrix, b: Matrix) -> Matrix:
     """The matrix product."""
-    (rows, left), (columns, right) = integers(a), integers(list(zip(*b, strict=True)))
+    (rows, left), (columns, right) = integers(a), integers(list(paired(*b)))
 
     def entry(p: list[int], q: list[int], r: list[int], s: list[int]) -> Number:
         real = sum(map(mul, p, r)) - sum(map(mul, q, s))
@@ -161,7 +183,7 @@ def is_positive(a: Matrix) -> bool:
     """
     rows, _ = integers(a)
     largest = max(1, *(real[i] for i, (real, _) in enumerate(rows)))
-    rest = [[((x << 190) // largest, (y << 190) // largest) for x, y in zip(*row, strict=True)]
+    rest = [[((x << 190) // largest, (y << 190) // largest) for x, y in paired(*row)]
             for row in rows]  # fmt: skip
     while rest:
         for i, row in enumerate(rest):
@@ -171,8 +193,8 @@ def is_positive(a: Matrix) -> bool:
             return False
         rest = [
             [(x - (p * r + q * s) // pivot, y - (q * r - p * s) // pivot)
-             for (x, y), (r, s) in zip(row[1:], column[: i + 1], strict=False)]
-            for i, (row, (p, q)) in enumerate(zip(rest[1:], column, strict=True))
+             for (x, y), (r, s) in zip(row[1:], column[: i + 1])]
+            for i, (row, (p, q)) in enumerate(paired(rest[1:], column))
         ]  # fmt: skip
     return True
 
@@ -192,17 +214,17 @@ class Polynomial:
     def __getitem__(self, word: str) -> Number:
         return self.terms.get(monomial(word), ZERO)
 
-    def __add__(self, other: "Polynomial") -> "Polynomial":
+    def __add__(self, other: Polynomial) -> Polynomial:
         return total([self, other])
 
-    def __sub__(self, other: "Polynomial") -> "Polynomial":
+    def __sub__(self, other: Polynomial) -> Polynomial:
         return self + term("", Number(-1)) * other
 
-    def __mul__(self, other: "Polynomial") -> "Polynomial":
+    def __mul__(self, other: Polynomial) -> Polynomial:
         pairs = product(self.terms.items(), other.terms.items())
         return Polynomial((monomial(v + w), x * y) for (v, x), (w, y) in pairs)
 
-    def conjugate(self) -> "Polynomial":
+    def conjugate(self) -> Polynomial:
         return Polynomial((monomial(w.swapcase()), x.conjugate()) for w, x in self.terms.items())
 
 
@@ -222,14 +244,14 @@ def total(polynomials: Iterable[Polynomial]) -> Polynomial:
 def applied(a: Matrix, vector: Sequence[Polynomial]) -> list[Polynomial]:
     """A matrix times a vector of polynomials."""
     return [
-        Polynomial((w, x * y) for x, p in zip(row, vector, strict=True) for w, y in p.terms.items())
+        Polynomial((w, x * y) for x, p in paired(row, vector) for w, y in p.terms.items())
         for row in a
     ]
 
 
 def form(left: Sequence[Polynomial], a: Matrix, right: Sequence[Polynomial]) -> Polynomial:
     """left† A right."""
-    return total(p.conjugate() * q for p, q in zip(left, applied(a, right), strict=True))
+    return total(p.conjugate() * q for p, q in paired(left, applied(a, right)))
 
 
 def determinant(a: list[list[Polynomial]]) -> Polynomial:
@@ -278,7 +300,7 @@ def sum_of_squares(proof: Any, convention: str) -> Matrix:
         require(is_positive(above), "m + d is not above |psi|^2")
 
     # The ket is basis @ u. Digits and signs, which have no capitals, name the real numbers in u.
-    u = [term(x) + term(y, Number(0, 1)) for x, y in zip("01234567", "!#$%&*+=", strict=True)]
+    u = [term(x) + term(y, Number(0, 1)) for x, y in paired("01234567", "!#$%&*+=")]
     pairs, minus_i = [(i, j) for i in range(8) for j in range(i, 8)], term("", Number(0, -1))
 
     def real(p: Polynomial) -> Polynomial:
@@ -312,7 +334,7 @@ def roof(proof: Any, convention: str) -> Matrix:
     witness, d = roof_candidate(proof)
     degrees = degrees_of(proof["squares"][0]) if proof["squares"] else [2, 2, 2]
     degrees = [max(degree, 2) for degree in degrees]
-    for x, degree in zip("xyz", degrees, strict=True):
+    for x, degree in paired("xyz", degrees):
         if degree == 3:
             d *= term("") + term(x + x.upper())
     require(is_positive_form(d - squares(proof["squares"], degrees), degrees), "D is not proved")
@@ -326,7 +348,7 @@ def zones(proof: Any, convention: str) -> Matrix:
     size, lowered = term(x + x.upper()), [2 - (letter == x) for letter in "xyz"]
     require(parts[0]["edge"] == 0, "the first zone does not start at 0")
     require(not parts[-1]["below"], "the last zone has an end")
-    for zone, following in zip(parts, [*parts[1:], parts[0]], strict=True):
+    for zone, following in paired(parts, [*parts[1:], parts[0]]):
         start, end = (term("", number(each["edge"])) for each in (zone, following))
         rest = d - squares(zone["plain"], [2, 2, 2])
         rest -= (size - start) * squares(zone["above"], lowered)
@@ -354,12 +376,12 @@ def roof_candidate(proof: Any) -> tuple[Matrix, Polynomial]:
 
 
 def degrees_of(block: Any) -> list[int]:
-    return [int(p + q) for p, q in zip(block["powers"][::2], block["powers"][1::2], strict=True)]
+    return [int(p + q) for p, q in paired(block["powers"][::2], block["powers"][1::2])]
 
 
 def monomials(letters: str, highest: Sequence[float]) -> list[str]:
     """Those with exponents up to these, of which the last one runs fastest."""
-    powers = ([x * k for k in range(int(n) + 1)] for x, n in zip(letters, highest, strict=True))
+    powers = ([x * k for k in range(int(n) + 1)] for x, n in paired(letters, highest))
     return list(map("".join, product(*powers)))
 
 
@@ -409,7 +431,7 @@ def rank_two(proof: Any, convention: str) -> Matrix:
 
 def plane_of(proof: Any) -> tuple[Matrix, Matrix, Matrix]:
     """The columns g and phi, and the rows and projector that take a g + b phi + e to a, b and e."""
-    kets = list(zip(*matrix(proof["kets"]), strict=True))
+    kets = list(paired(*matrix(proof["kets"])))
     (gg, gf), (fg, ff) = gram(kets)
     area = (gg * ff - gf * fg).real()
     require(area > 0, "the two kets are not independent")
@@ -449,16 +471,19 @@ def support(proof: Any, convention: str) -> Matrix:
         c = Polynomial((u, det[u + word]) for u in up_to(z, 4))
         return c * c.conjugate()
 
-    def squared(block: Any) -> Polynomial:
+    def squared(block: Any, degree: int) -> Polynomial:
+        """A higher degree would give terms that the matrix below leaves out."""
         p, q = map(int, block["powers"])
+        require(p + q == degree, "a square has another degree")
         words = [term(u + v) for u in up_to(z, p) for v in up_to(z.upper(), q)]
         return form(words, gram(matrix(block["coefficients"])), words)
 
     higher = term("", number(1 / eta)) * total(size(w) for w in up_to(e, 4) if len(w) > 1)
     inner = term("", number(1 + 3 * eta)) * total([higher, *map(size, e)])
-    inner += total(map(squared, proof["inner_squares"]))
+    inner += total(squared(block, 3) for block in proof["inner_squares"])
     depth = term("") - total(term(x + x.upper()) for x in z)
-    rest, u = size("") - depth * inner - total(map(squared, proof["squares"])), up_to(z, 4)
+    outer = total(squared(block, 4) for block in proof["squares"])
+    rest, u = size("") - depth * inner - outer, up_to(z, 4)
     require(is_positive([[rest[a.upper() + b] for b in u] for a in u]), "Det is not proved nonzero")
     return witness
 
@@ -513,7 +538,7 @@ def upper_bound(state: State, record: Any, convention: str) -> Fraction:
     mixing = matrix(record["mixing"])  # a row for each ket
     shrink = state.scale / max(norm_above(gram(mixing)), Fraction(1))
     upper = trace(state.rho)
-    for ket in times(mixing, list(zip(*state.factor, strict=True))):
+    for ket in times(mixing, list(paired(*state.factor))):
         weight = shrink * sum((x * x.conjugate() for x in ket), ZERO).real()
         squared = shrink**4 * hyperdeterminant(ket).abs_squared()
         if convention == "sqrt":
@@ -547,11 +572,12 @@ def verdicts(file: Any) -> Iterator[tuple[State, float, float, str | None]]:
             return f"the lower bound, since witnesses[{place}] fails: {fault}"
 
     claims = (flat(file[name], depth) for name in ("lower", "value", "upper"))
-    for record, lower, value, upper in zip(file["states"], *claims, strict=True):
+    for record, lower, value, upper in paired(file["states"], *claims):
         state, place = State(record), int(record["witness"])
         try:
             require(min(state.radius, state.trace_radius) >= 0, "a radius is negative")
-            if isinstance(operator := witness(place), str):
+            operator = witness(place)
+            if isinstance(operator, str):
                 raise UnprovedError(operator)
             kind = file["witnesses"][place]["kind"]
             below = lower_bound(state, operator, record, convention, kind)
@@ -576,6 +602,9 @@ def flat(nested: Any, depth: int) -> list[Any]:
 # 4. Reading the file. No step of a proof is taken here --------------------------------------------
 
 MOST_BYTES, MOST_ITEMS, MOST_DEPTH = 500_000_000, 30_000_000, 40
+MOST_LISTS, MOST_OBJECTS, MOST_QUOTED, MOST_UNICODE = 13_000_000, 1_000_000, 20_000_000, 50_000_000
+ARCHIVES = {"zip": b"PK\3\4", "tar": b".{257}ustar(  )?\0", "gzip": b"\x1f\x8b", "bzip2": b"BZh"}
+ARCHIVES |= {"xz": b"\xfd7zXZ", "zstd": b"[(]\xb5/\xfd", "7z": b"7z\xbc\xaf", "rar": b"Rar!"}
 
 
 class UnreadableError(Exception):
@@ -588,20 +617,44 @@ def expect(holds: bool, fault: str) -> None:
 
 
 def text_of(path: str) -> bytes:
-    with open(path, "rb") as raw:
+    with open(os.path.expanduser(path), "rb") as raw:
         stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        size = items = 0
         try:
-            while chunk := stream.read(2**20):
-                size, items = size + len(chunk), items + sum(map(chunk.count, b",[{"))
-                expect(size <= MOST_BYTES, f"it is too large: over {MOST_BYTES} bytes")
-                expect(items <= MOST_ITEMS, f"it is too large: over {MOST_ITEMS} items")
+            size = size_of(iter(lambda: stream.read(2**20), b""))
         except EOFError:
             raise UnreadableError("it is cut off") from None
         except (gzip.BadGzipFile, zlib.error) as fault:
             raise UnreadableError(f"its gzip data are damaged: {fault}") from None
         stream.seek(0)
         return stream.read(size)
+
+
+def size_of(chunks: Iterable[bytes]) -> int:
+    """Refuse a text that would take too much memory, before it is held."""
+    size = items = lists = objects = quotes = quoted = 0
+    is_ascii, pending = True, b""
+    for chunk in chunks:
+        is_first, size = not size, size + len(chunk)
+        if is_first:
+            for kind, start in ARCHIVES.items():
+                advice = f"it is a {kind} archive. Unpack it, and pass the file inside"
+                expect(not re.match(start, chunk, re.DOTALL), advice)
+            chunk = re.sub(rb"\A(\xef\xbb\xbf|\xff\xfe|\xfe\xff)", b"", chunk)  # a byte-order mark
+        items, is_ascii = items + sum(map(chunk.count, b",[{")), is_ascii and chunk.isascii()
+        lists, objects = lists + chunk.count(b"["), objects + chunk.count(b"{")
+        # Without its escaped quotes, every second part of the text is a string.
+        parts = (pending + chunk).replace(b"\\\\", b"__").replace(b'\\"', b"__").split(b'"')
+        quoted += sum(map(len, parts[1 - quotes % 2 :: 2]))
+        quotes, pending = quotes + len(parts) - 1, b"\\" * parts[-1].endswith(b"\\")
+        over = "it is too large: over"
+        expect(size <= MOST_BYTES, f"{over} {MOST_BYTES} bytes")
+        expect(items <= MOST_ITEMS, f"{over} {MOST_ITEMS} items")
+        expect(lists <= MOST_LISTS, f"{over} {MOST_LISTS} lists")
+        expect(objects <= MOST_OBJECTS, f"{over} {MOST_OBJECTS} objects")
+        expect(quoted + quotes <= MOST_QUOTED, f"{over} {MOST_QUOTED} bytes in strings")
+        is_small = is_ascii or size <= MOST_UNICODE
+        expect(is_small, f"{over} {MOST_UNICODE} bytes of a text that is not all ASCII")
+    return size
 
 
 def json_of(text: bytes) -> Any:
@@ -615,9 +668,9 @@ def json_of(text: bytes) -> Any:
     except RecursionError:
         raise UnreadableError(too_deep) from None
     except ValueError as fault:
-        start = getattr(fault, "doc", "not even text").lstrip()
-        is_open = start.startswith("{") and start.count("{") > start.count("}")
-        expect(bool(start) and not is_open, "it is cut off")
+        whole = getattr(fault, "doc", "not even text")
+        is_open = re.match(r"\s*{", whole) and whole.count("{") > whole.count("}")
+        expect(bool(whole) and not whole.isspace() and not is_open, "it is cut off")
         raise UnreadableError(f"it is not JSON: {fault}") from None
     level = [file]
     for _ in range(MOST_DEPTH + 1):
@@ -738,7 +791,8 @@ def read(path: str) -> Any:
     notes = {"upper": shaped(float), "converged": shaped(bool), "tolerance": [float]}
     notes |= {"seed": "[0-9]{1,600}", "stats": dict, "times": [{"axes": range(len(shape) + 1)}]}
     match(file, {"notes": notes}, "")
-    if clock := file["notes"]["times"]:
+    clock = file["notes"]["times"]
+    if clock:
         match(clock, {"values": shaped(float, int(clock["axes"]))}, "notes.times")
     return file
 
@@ -746,30 +800,56 @@ def read(path: str) -> Any:
 # 5. The report ------------------------------------------------------------------------------------
 
 
-def description(state: State, with_matrix: bool) -> str:
+def description(state: State, with_matrix: bool, with_factor: bool) -> str:
+    """Near W, a change in the ninth digit of a state is a tangle of 1e-4. So no digit is cut."""
     rho = state.rho
     fidelity = (rho[0][0] + rho[0][7] + rho[7][0] + rho[7][7]).real() / 2
     text = f"  trace {float(trace(rho)):.9f}, purity {float(trace_of_product(rho, rho)):.9f}"
     text += f", GHZ fidelity {float(fidelity):.9f}"
-    if state.radius or state.trace_radius:
-        text += f"; and every state within {float(state.radius)!r} of it in operator norm"
-        text += f" and {float(state.trace_radius)!r} in trace"
-    for name, phase in [("real", ONE), ("imaginary", Number(0, -1))] * with_matrix:
-        rows = ("".join(f"{float((phase * x).real()):12.8f}" for x in row) for row in rho)
-        text += "\n  ".join([f"\n  {name} part:", *rows])
+    text += f"\n  radius {float(state.radius)!r} in operator norm"
+    text += f" and {float(state.trace_radius)!r} in trace: the claims cover every state that near"
+    phases = {"real": ONE, "imaginary": Number(0, -1)}
+    tables = [(f"{name} part", rho, [phase]) for name, phase in phases.items()] * with_matrix
+    if with_factor:  # rho is rounded to doubles here, but the entries of V are doubles
+        title = "exactly V V^dagger / max(1, its trace), where V has these real and imaginary parts"
+        tables.append((f"{title} in turn", state.factor, list(phases.values())))
+    for title, a, parts in tables:
+        cells = [[repr(float((p * x).real())) for x in row for p in parts] for row in a]
+        widths = [max(map(len, column)) + 2 for column in paired(*cells)]
+        rows = ("".join(map(str.rjust, row, widths)) for row in cells)
+        text += "\n  ".join([f"\n  {title}:", *rows])
     return text
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Print a verdict on each state as soon as it is known, and return the exit status."""
+    """The exit status. Python's own for a crash is 1, which here would be a verdict."""
     parser = argparse.ArgumentParser(description="Check a proof file of qutip-tangle.")
     parser.add_argument("file", help="as Tangle.save writes it: JSON, which may be gzipped")
-    parser.add_argument("--matrices", action="store_true", help="print every density matrix")
+    parser.add_argument("--matrices", action="store_true", help="print every digit of each state")
     options = parser.parse_args(arguments)
     try:
-        file = read(options.file)
+        return report(options.file, options.matrices)
+    except MemoryError:
+        cause = "there is not enough memory"
+    except OSError as error:
+        cause = f"the report cannot be written: {error}"
+    except Exception:
+        cause = f"this program has a fault.\n{traceback.format_exc()}"
+    complain(f"NOT CHECKED to the end, since {cause}")
+    return 3
+
+
+def complain(text: str) -> None:
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
+
+
+def report(path: str, matrices: bool) -> int:
+    """Print a verdict on each state as soon as it is known."""
+    try:
+        file = read(path)
     except (UnreadableError, OSError) as error:
-        print(f"Cannot read {options.file!a}: {error}.", file=sys.stderr)
+        complain(f"Cannot read {path!a}: {error}.")
         return 2
     name, count, failed = {"sqrt": "tau3", "ckw": "C"}[file["convention"]], len(file["states"]), 0
     indices = product(*(range(int(size)) for size in file["shape"])) if count else iter([])
@@ -777,19 +857,18 @@ def main(arguments: list[str] | None = None) -> int:
         index = list(next(indices)) or ""
         verdict = f"NOT PROVED: {fault}" if fault else "proved"
         print(f"{done}/{count} state{index}: {lower!r} <= {name} <= {upper!r}: {verdict}")
-        print(description(state, options.matrices or count == 1), flush=True)
+        print(description(state, matrices or count == 1, matrices), flush=True)
         failed += bool(fault)
     print(TRUSTED)
     if failed:
-        print(f"NOT PROVED: the claims on {failed} of {count} states.")
+        print(f"NOT PROVED: the claims on {failed} of {count} states.", flush=True)
     else:
-        print(f"Proved: both bounds on {name}, for {count} of {count} states.")
+        print(f"Proved: both bounds on {name}, for {count} of {count} states.", flush=True)
     return 1 if failed else 0
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except BrokenPipeError:  # nobody reads on, so the check is not finished
-        sys.stdout = None
-        sys.exit(1)
+    status = main()
+    if status > 1:  # a last attempt to write to a broken stream would change the status
+        sys.stdout = sys.stderr = None
+    sys.exit(status)

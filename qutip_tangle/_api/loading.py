@@ -1,7 +1,6 @@
 """A ``Tangle`` from a proof file."""
 
 import os
-from pathlib import Path
 
 from .proof_files import disk, document
 from .tangle import Tangle
@@ -11,12 +10,12 @@ def load(path: str | os.PathLike[str]) -> Tangle:
     """The ``Tangle`` that :meth:`Tangle.save` wrote.
 
     It runs no code from the file. **It does not check the proofs**: call ``verify()`` on a file
-    that is not your own.
+    that is not your own. ``converged`` and ``value`` are worked out again from the file's evidence.
 
     Parameters
     ----------
     path : str or path
-        A proof file, gzipped or not.
+        A proof file, gzipped or not. A leading ``~`` is the home folder.
 
     Returns
     -------
@@ -37,6 +36,6 @@ def load(path: str | os.PathLike[str]) -> Tangle:
     (Tangle(0 <= tau3 <= 0, convention='sqrt'), True)
     """
     try:
-        return Tangle(**document.fields_of(disk.read(Path(path))))
+        return Tangle(**document.fields_of(disk.read(disk.located(path))))
     except disk.FormatError as error:
         raise ValueError(f"Cannot read {os.fspath(path)!r}: {error}.") from None

@@ -9,7 +9,11 @@ from .._math.arrays import Reals, Stack, resolved, squared_norms, with_white_noi
 
 def widened(states: States) -> Stack:
     """A factor of rho + radius I, which lies above every admitted state."""
-    return with_white_noise(states.factor, states.radius) if states.radius.any() else states.factor
+    if not states.radius.any():
+        return states.factor
+    # Without a radius nothing pays for the rounding in a new factor.
+    has_radius = states.radius[:, None, None] > 0
+    return np.where(has_radius, with_white_noise(states.factor, states.radius), states.factor)
 
 
 def excess(states: States) -> Reals:
@@ -30,6 +34,6 @@ def loosened(states: States, upper: Reals, *, ckw: bool = False) -> Reals:
     change = distance * (2 + distance) if ckw else (1 + distance) ** 1.5 * np.sqrt(distance)
     by_continuity = upper + 2 * change
     lowest = squared_norms(states.factor[..., 0])
-    share = states.radius / np.maximum(lowest, states.radius)
+    share = states.radius / np.where(states.radius > 0, np.maximum(lowest, states.radius), 1)
     by_convexity = upper + share * (1 - upper) + states.trace_radius
     return np.minimum(np.minimum(by_continuity, by_convexity), 1)  # no tangle is above 1

@@ -3,10 +3,16 @@
 import gzip
 import json
 import pickle
+import shutil
+from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
+import physics as ph
 import pytest
 from both_readers import by_hand, changed, outcome, saved
 
+import qutip_tangle as qtt
 from qutip_tangle import check
 from qutip_tangle._api.proof_files import disk
 
@@ -39,6 +45,7 @@ def assert_refused(content, cause, folder):
         (ZIPPED[:10] + b"\xff" + ZIPPED[11:], "gzip data are damaged"),
         *[(each, "not JSON") for each in (b"lower,upper", pickle.dumps(GOOD), TEXT + TEXT)],
         *[(each, "no proof file") for each in (b"[1]", b'"format"', b"null", b'{"a": 1}')],
+        (gzip.compress(ZIPPED), "gzip archive. Unpack it"),
         (b'{"lower": 1, ' + TEXT[1:], "occurs twice"),
         *[
             (TEXT.replace(b'"radius": 0', b'"radius": ' + word), "NaN or infinity")
@@ -101,14 +108,56 @@ def test_a_field_that_is_missing_misshapen_or_beyond_a_limit_is_named(
     assert_refused(changed(document, place, value), cause, tmp_path)
 
 
-@pytest.mark.parametrize(("limit", "filling"), [("MOST_BYTES", b" "), ("MOST_ITEMS", b",")])
-def test_unzipping_stops_at_the_limit(limit, filling, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("limit", "start", "filling"),
+    [
+        ("MOST_BYTES", b"", b" "),
+        ("MOST_ITEMS", b"", b","),
+        ("MOST_LISTS", b"", b"["),
+        ("MOST_OBJECTS", b"", b"{"),
+        ("MOST_QUOTED", b"", b'"'),
+        ("MOST_QUOTED", rb'"\ud83d\ude00', b"0"),
+        ("MOST_QUOTED", rb'"\\" "\"', b"0"),
+        ("MOST_QUOTED", b" " * (2**20 - 2) + rb'"\"', b"0"),
+        ("MOST_UNICODE", "\N{GRINNING FACE}".encode(), b" "),
+    ],
+    ids=lambda each: each if isinstance(each, str) else len(each),
+)
+def test_unzipping_stops_at_the_limit(limit, start, filling, tmp_path, monkeypatch):
     assert getattr(check, limit) == getattr(disk, limit)
     for reader in (check, disk):
         monkeypatch.setattr(reader, limit, 10**6)
     # A reader that went on would find that the file is cut off.
-    assert_refused(gzip.compress(filling * 2**22)[:-9], "too large", tmp_path)
+    assert_refused(gzip.compress(start + filling * 2**22)[:-9], "too large", tmp_path)
+
+
+def test_a_mark_and_an_escape_do_not_make_a_large_file_costly(tmp_path, monkeypatch):
+    for reader in (check, disk):
+        monkeypatch.setattr(reader, "MOST_QUOTED", 1000)
+        monkeypatch.setattr(reader, "MOST_UNICODE", 1000)
+    text = json.dumps({"by": '"Dür\\'} | GOOD) + " " * 2**21
+    assert outcome(text.encode("utf-8-sig"), tmp_path)[0] == 0
+
+
+def test_the_leanest_states_reach_the_limit_on_items_before_any_other(tmp_path):
+    """With as many axes as there can be, and a witness for each state."""
+    many = qtt.three_tangle([ph.W] * 50)[(slice(None), *[None] * 31)]
+    evidence = many._evidence | {"proofs": tuple(np.linspace(0.5, 1, 50).tolist())}
+    replace(many, times=many.value, _evidence=evidence).save(path := tmp_path / "proof.json")
+    text = path.read_bytes()
+    scale = disk.MOST_ITEMS / sum(map(text.count, b",[{"))
+    assert scale * text.count(b"[") < disk.MOST_LISTS
+    assert scale * text.count(b"{") < disk.MOST_OBJECTS
+    assert scale * sum(len(part) + 2 for part in text.split(b'"')[1::2]) < disk.MOST_QUOTED
 
 
 def test_a_file_at_the_limit_of_nesting_is_read(tmp_path):
     assert outcome(nested(40), tmp_path)[0] == 0
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar", "gztar", "bztar", "xztar"])
+def test_an_archive_is_to_be_unpacked(kind, tmp_path):
+    (folder := tmp_path / "inside").mkdir()
+    (folder / "proof.json").write_bytes(TEXT)
+    archive = Path(shutil.make_archive(str(tmp_path / "packed"), kind, folder))
+    assert_refused(archive.read_bytes(), "archive. Unpack it", tmp_path)

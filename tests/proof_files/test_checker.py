@@ -1,10 +1,12 @@
 """The checker as a referee uses it, and on edits of real files."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import physics as ph
@@ -15,8 +17,8 @@ import qutip_tangle as qtt
 from qutip_tangle import check
 
 
-def run(*arguments, folder=None):
-    command = [sys.executable, *map(str, arguments)]
+def run(*arguments, folder=None, interpreter=sys.executable):
+    command = [interpreter, *map(str, arguments)]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
@@ -48,7 +50,7 @@ def test_it_says_which_state_it_read_and_which_claim_failed(tmp_path, monkeypatc
     monkeypatch.setitem(check.PROOFS, "tangent", lambda *x: calls.append(x) or check.tangent(*x))
     status, words = checked(path, "--matrices")
     assert status == 0 and words.count("real part") == 3 and "GHZ fidelity 0.5000" in words
-    assert words.split("imaginary part:")[2].split()[7] == "-0.50000000"
+    assert float(words.split("imaginary part:")[2].split()[7]) == pytest.approx(-0.5)
     document = json.loads(path.read_bytes())
     assert len(calls) == len(document["witnesses"]) < 3
     status, words, _ = outcome(changed(document, "upper.1", 0.9), tmp_path)
@@ -119,3 +121,61 @@ def test_both_checks_refuse_an_edit_of_a_long_proof(name, place, tmp_path):
     document = changed(saved(name), f"witnesses.0.{place}", lambda x: 2 * x + 1e6)
     status, words, _ = outcome(document, tmp_path)
     assert status == 1 and "witnesses[0] fails" in words
+
+
+def python(version):
+    """An interpreter of this version, on the path or under pyenv."""
+    others = Path.home().glob(f".pyenv/versions/{version}.*/bin/python")
+    for each in filter(None, [*others, shutil.which(f"python{version}")]):
+        if run("-c", "", interpreter=each).returncode == 0:
+            return each
+    return pytest.skip(f"needs Python {version}")
+
+
+def test_it_proves_every_kind_of_witness_on_python_3_9():
+    for path in SAVED.values():
+        done = run("-I", "-S", check.__file__, path, "--matrices", interpreter=python("3.9"))
+        assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_an_older_python_gives_no_verdict():
+    done = run("-I", "-S", check.__file__, SAVED["plane"], interpreter=python("3.8"))
+    assert done.returncode == 3 and "3.9 or later" in done.stderr
+
+
+@pytest.mark.parametrize("step", ["json_of", "upper_bound", "description"])
+@pytest.mark.parametrize(("error", "words"), [(MemoryError, "memory"), (KeyError, "KeyError")])
+def test_a_crash_is_no_verdict(step, error, words, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(check, step, fail)
+    status, text = checked(SAVED["plane"])
+    assert status == 3 and "NOT CHECKED" in text and words in text and "NOT PROVED" not in text
+
+
+@pytest.mark.parametrize("full_disk", [False, True])
+def test_a_report_that_cannot_be_written_is_no_verdict(full_disk):
+    if full_disk and not os.path.exists("/dev/full"):
+        pytest.skip("needs /dev/full")
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe, open("/dev/full" if full_disk else os.devnull, "wb") as disk:
+        stream = disk if full_disk else pipe
+        for path, status in [(SAVED["plane"], 3), (check.__file__, 2)]:
+            command = [sys.executable, "-I", check.__file__, path]
+            assert subprocess.call(command, stdout=stream, stderr=stream) == status
+
+
+def test_it_prints_the_radius_and_every_digit_of_the_state(tmp_path):
+    tangle = qtt.three_tangle(ph.W_KET + 8e-9j * ph.BASIS[7], uncertainty=1.25e-13)
+    tangle.save(path := tmp_path / "proof.json")
+    words = checked(path, "--matrices")[1]
+    real, imaginary, factor = (
+        np.loadtxt(words.split(title)[1].splitlines()[1:9])
+        for title in ("real part:", "imaginary part:", "in turn:")
+    )
+    assert real + 1j * imaginary == pytest.approx(tangle.state.full(), rel=1e-14, abs=1e-30)
+    assert factor.tolist() == json.loads(path.read_bytes())["states"][0]["factor"]
+    assert f"radius {tangle.uncertainty!r} in operator norm" in words
+    assert "radius 0.0 in operator norm" in checked(SAVED["plane"])[1]

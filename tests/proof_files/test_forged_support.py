@@ -7,7 +7,9 @@ import physics as ph
 import pytest
 from both_readers import by_hand, changed, outcome, rows
 
+from qutip_tangle import check
 from qutip_tangle._api.proof_files.witnesses import written
+from qutip_tangle._checks.roof import negated_candidate
 from qutip_tangle._checks.support import SupportProof, support_witness
 
 # Orthonormal kets across GHZ. Along W the null kets are 0.7717 away, and along the second one 1.
@@ -16,11 +18,11 @@ ACROSS = np.linalg.qr(OTHERS)[0][:, 1:]
 INNER = np.diag(np.sqrt([0.03, 0.025, 0.02, 0.015]))[:, None] + 0j
 
 
-def proof(along_w, second=1e-3, rest=1e-3, **fields):
+def proof(along_w, second=1e-3, rest=1e-3, across=ACROSS, **fields):
     """N is just above |z|² + |e|², for columns of these lengths."""
     lengths = np.array([along_w, second, *[rest] * 5])
-    coordinates = np.c_[ACROSS[0], ACROSS[1:7].T] + 0j
-    basis = np.c_[0.999 * ph.GHZ_KET, ACROSS * lengths] + 0j
+    coordinates = np.c_[across[0], across[1:7].T] + 0j
+    basis = np.c_[0.999 * ph.GHZ_KET, across * lengths] + 0j
     basis[abs(basis) < 1e-30] = coordinates[abs(coordinates) < 1e-30] = 0
     plain = SupportProof(1.001 / lengths**2, coordinates, basis, 1, 0.05, (), (INNER,))
     return dataclasses.replace(plain, **fields)
@@ -107,3 +109,35 @@ def test_a_malformed_proof_cannot_be_read(place, value, tmp_path):
 def test_a_malformed_object_is_refused(fields, reason):
     with pytest.raises(ValueError, match=reason):
         support_witness(proof(0.4, **fields))
+
+
+@pytest.mark.parametrize("name", ["squares", "inner_squares"])
+def test_the_proof_itself_checks_the_degrees_of_its_squares(name):
+    block = {"powers": [5, 0], "coefficients": [[0] * 10 + [1e-3, 0]]}
+    witness = changed(written(proof(0.4)), name, lambda blocks: [*blocks, block])
+    with pytest.raises(check.UnprovedError, match="another degree"):
+        check.support(witness, "sqrt")
+
+
+# Along each of these kets Det changes in one order alone, and has a root at this distance from GHZ.
+ONE_ORDER = {
+    "second": (ph.BASIS[[1, 2, 5, 6]].sum(axis=0) / 2, 0.5**0.5),
+    "third": (ph.W_KET, -(3**0.5) * (2**0.5 / 16) ** (1 / 3)),
+    "fourth": ([1, 1, -1, 1] @ ph.BASIS[[1, 2, 5, 6]] / 2, 1j**0.5),
+}
+
+
+@pytest.mark.parametrize("order", ONE_ORDER)
+def test_every_order_of_det_counts_along_a_narrow_line(order, tmp_path):
+    direction, root = ONE_ORDER[order]
+    null = ph.normalised(ph.projector(ket := ph.GHZ_KET + root * direction))
+    assert ph.pure_tangle(ket) < 1e-7
+    others = np.c_[ph.GHZ_KET, ph.BASIS[0] - ph.BASIS[7], direction, ph.BASIS[:, 2:7]]
+    across = np.linalg.qr(others)[0][:, 1:]
+    assert verdict(proof(1e-3, second=0.05, across=across), tmp_path)[0] == 0
+
+    forged = proof(1e-3, second=1.5 * abs(root), across=across)
+    witness = -negated_candidate(forged.weights, forged.rows).rounded()
+    assert np.vdot(witness, null).real > 0.25  # it would prove this of a null ket
+    status, words = verdict(forged, tmp_path)
+    assert status == 1 and "Det is not proved" in words

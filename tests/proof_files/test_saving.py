@@ -201,3 +201,30 @@ def test_no_file_is_written_that_would_be_refused(sweep, path, monkeypatch):
 def test_unknown_fields_are_ignored(path):
     document = changed(saved("zero"), "states.0", lambda state: state | {"label": "W"})
     assert outcome(document | {"doi": ["none"]}, path.parent)[0] == 0
+
+
+@pytest.mark.parametrize("name", ["x.zip", "x.json.XZ", "x.tar.gz", "x.tgz", "x.npz", "x.qu"])
+def test_a_name_that_promises_another_kind_of_file_is_refused(sweep, name, tmp_path):
+    with pytest.raises(ValueError, match=r"End it in \.json"):
+        sweep[0, 0].save(tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["proof", "p=0.25", "x.txt", "x.zip.json", "x.GZ"])
+def test_any_other_name_is_taken(sweep, name, tmp_path):
+    assert_survives(sweep[0, 0], tmp_path / name)
+
+
+def test_a_read_only_file_stays(sweep, path):
+    path.write_text("older")
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match=r"read-only.*proof\.json"):
+        sweep[0, 0].save(path)
+    assert path.read_text() == "older" and list(path.parent.iterdir()) == [path]
+
+
+def test_a_tilde_is_the_home_folder(sweep, path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(path.parent))
+    assert_survives(sweep[0, 0], f"~/{path.name}")
+    assert path.exists()

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._math.arrays import Reals
+from ..._methods.conventions import CONVENTIONS
 from .. import output
 from ..enclosed import UPPER_SLACK, Evidence
-from . import witnesses
+from . import derived, witnesses
 from .disk import MOST_ITEMS, FormatError
 from .fields import ANY_LENGTH, Field, rows_of
 
@@ -73,12 +74,16 @@ def fields_of(document: Any) -> dict[str, Any]:
     is_near = (value <= noted) & (noted <= claims) & (claims <= noted + UPPER_SLACK)
     arrays = {"lower": lower, "upper": np.where(is_near, noted, claims), "value": value}
     arrays["converged"] = notes["converged"].array(bool, *shape)
-    tolerance = notes["tolerance"]
+    tolerance = (
+        math.inf if notes["tolerance"].value is None else notes["tolerance"].leaves(float)[0]
+    )
+    arrays = {name: array.ravel() for name, array in arrays.items()}
+    arrays = derived.corrected(arrays, evidence, CONVENTIONS[convention], tolerance)
     evidence |= {"seed": int(notes["seed"].text(_SEED)), "claims": claims.ravel()}
     return {name: output.shaped(array, shape) for name, array in arrays.items()} | {
         "convention": convention,
-        "tolerance": math.inf if tolerance.value is None else tolerance.leaves(float)[0],
-        "stats": _stats(notes["stats"]),
+        "tolerance": tolerance,
+        "stats": _stats(notes["stats"], arrays["converged"].all()),
         "times": _times(notes["times"], shape),
         "_evidence": evidence,
     }
@@ -110,8 +115,10 @@ def _evidence(top: Field, count: int) -> Evidence:
     )
 
 
-def _stats(field: Field) -> dict[str, Any]:
+def _stats(field: Field, is_converged: bool | np.bool_) -> dict[str, Any]:
     (stats,) = field.leaves(dict)
+    if stats.get("end_condition") == "converged" and not is_converged:
+        stats = stats | {"end_condition": "stalled"}
     counts = {name: stats[name] for name in _COUNTS if isinstance(stats.get(name), float)}
     return stats | {name: int(count) for name, count in counts.items() if count.is_integer()}
 

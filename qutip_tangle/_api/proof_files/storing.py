@@ -2,7 +2,6 @@
 
 import io
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +20,7 @@ _UNPROVED = "This Tangle does not pass verify(), so it cannot be {}. Call three_
 
 def save(tangle: "Tangle", path: str | os.PathLike[str]) -> None:
     """The bytes are read back and verified, so what is checked is what is written."""
-    target = Path(path)
+    target = disk.destination(path)
     try:
         data = document.text_of(tangle, _claims(tangle))
     except (ValueError, TypeError, AttributeError, LookupError, OverflowError) as error:
@@ -54,6 +53,11 @@ def require_refinable(tangle: "Tangle") -> None:
     """A search believes the bounds that it starts from, and reads eigenvalues off the factors."""
     if not tangle.verify():
         raise ValueError(_UNPROVED.format("refined"))
+    if (tangle._evidence["radius"] > 1).any():
+        raise ValueError(
+            "This Tangle cannot be refined, since its uncertainty is above 1, which admits every "
+            "state. Pass the states to three_tangle."
+        )
     factor = tangle._evidence["factor"]
     overlaps = np.abs(dagger(factor) @ factor)
     lengths = np.sqrt(np.einsum("nii->ni", overlaps))
