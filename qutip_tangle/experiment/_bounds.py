@@ -106,7 +106,8 @@ def tau3_from_counts(
         If no state comes near the counts, as when labels and bits run in different orders, or if
         ``readout`` corrects them beyond every state, as a wrong calibration does.
     UserWarning
-        If the labels have letters but no X, Y or Z, so that the letters may be your own.
+        If the labels have letters but no X, Y or Z, so that the letters may be your own, or if the
+        frequencies are too coarse for so many ``shots``.
 
     Examples
     --------

@@ -1,7 +1,10 @@
 """Each refusal names a cure, and the cure gives the right result."""
 
+import io
+import re
 from collections import namedtuple
-from functools import cache
+from functools import cache, partial, reduce
+from itertools import product
 from types import SimpleNamespace
 
 import laboratory as lab
@@ -9,11 +12,13 @@ import numpy as np
 import pandas as pd
 import physics as ph
 import pytest
+import qutip
 from pytest import approx
 from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.primitives import BitArray, StatevectorSampler
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.quantum_info import Pauli
+from scipy import stats
 
 from qutip_tangle import experiment as ex
 
@@ -21,6 +26,7 @@ RHO = 0.9 * ph.GHZ + 0.1 * ph.random_state(np.random.default_rng(0), 2)
 COUNTS = lab.measured(RHO, ex.settings("pauli5"), 500, lab.ERRORS)
 BITS = np.array(list(np.ndindex(2, 2, 2)))
 RATES = pd.DataFrame(lab.ERRORS)
+AS_TEXT = r"as text: (pd\.read_csv\(.*?\))"
 FIRST = {"qubits": (0, 1, 2)}
 
 
@@ -66,6 +72,11 @@ LONG = pd.DataFrame(
     columns=["setting", "outcome", "count"],
 )
 Run = namedtuple("Run", "counts num_shots num_bits")
+
+
+def summed(frame):
+    return frame.groupby(["setting", "outcome"])["count"].sum()
+
 
 # The data and their keywords, the advice, and the data and further keywords once it is followed.
 CASES = {
@@ -157,13 +168,7 @@ CASES = {
         dict,
         {"readout": lab.ERRORS},
     ),
-    "long table": (
-        LONG,
-        {},
-        "groupby",
-        lambda x: x.groupby(["setting", "outcome"])["count"].sum(),
-        {},
-    ),
+    "long table": (LONG, {}, "groupby", summed, {}),
     "two columns": (
         {s: part[["outcome", "count"]] for s, part in LONG.groupby("setting")},
         {},
@@ -176,6 +181,35 @@ CASES = {
         {},
         r"set_index\('bits'\)",
         lambda frame: frame.set_index("bits"),
+        {},
+    ),
+    "rows of counts": (
+        LONG.to_numpy(),
+        {},
+        r"\[\(s, \{o: n\}\) for s, o, n in rows\]",
+        lambda rows: [(s, {o: n}) for s, o, n in rows],
+        {},
+    ),
+    "long table by setting": (LONG.set_index("setting"), {}, "groupby", summed, {}),
+    "counts without outcomes": (
+        LONG.set_index("setting")["count"],
+        {},
+        r"needs its outcome: frame\.groupby",
+        lambda _: summed(LONG),
+        {},
+    ),
+    "named columns": (
+        pd.DataFrame(COUNTS, list("abcdefgh")).T,
+        {},
+        r"zip\(frame\.index, frame\.to_numpy",
+        lambda frame: zip(frame.index, frame.to_numpy(), strict=True),
+        {},
+    ),
+    "integer shots by setting": (
+        pd.concat(each(lambda row: pd.Series(numbers(row)))).droplevel(1),
+        {},
+        r"groupby\(level=0\)\.value_counts",
+        lambda shots: shots.groupby(level=0).value_counts(),
         {},
     ),
     "no labels": (list(COUNTS.values()), {}, "zip", lambda x: zip(COUNTS, x, strict=True), {}),
@@ -234,6 +268,90 @@ def test_mitigated_counts_and_single_numbers_are_sent_where_they_are_taken():
         with pytest.raises(ValueError, match=r"\{'010': 17") as caught:
             function({"XXX": 17})
         assert "tau3_from" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda frame: frame.set_index("setting"),
+        lambda frame: frame.set_index("setting")["outcome"],
+        lambda frame: frame.groupby("setting")["outcome"],
+        lambda frame: frame.groupby("setting")["outcome"].apply(list),
+    ],
+)
+def test_shots_from_a_csv_file_are_told_to_be_read_as_text(form):
+    text = "setting,outcome\n" + "".join(f"{s},{o}\n" * n for s, o, n in LONG.to_numpy())
+    frame = pd.read_csv(io.StringIO(text))
+    for function, held in product([bound, ex.best_route], [frame, form(frame)]):
+        (code,) = advised(partial(function, held), AS_TEXT)
+    assert bound(form(eval(code, {"pd": pd, "file": io.StringIO(text)}))) == expected()
+
+
+@pytest.mark.parametrize("row", ["ZZZ,001,", "ZZZ,001,N/A", "ZZZ,001,1O", "ZZZ,,7", ",001,7"])
+def test_a_csv_file_that_is_read_as_advised_loses_no_row_in_silence(row):
+    (code,) = advised(partial(bound, LONG), AS_TEXT)
+    text = LONG.to_csv(index=False)
+    assert bound(summed(eval(code, {"pd": pd, "file": io.StringIO(text)}))) == expected()
+    frame = eval(code, {"pd": pd, "file": io.StringIO(text + row)})
+    with pytest.raises(ValueError, match=r"empty or mistyped cell|'' is no"):
+        bound(summed(frame))
+
+
+def advised(call, pattern):
+    """The code that an error spells out, so that a test runs the very words."""
+    with pytest.raises(ValueError, match=pattern) as caught:
+        call()
+    return re.search(pattern, str(caught.value)).groups()
+
+
+@pytest.mark.parametrize("form", [float, lambda v: [v], lambda v: (v, 0.01)])
+@pytest.mark.parametrize("keywords", [{}, {"shots": 2000}])
+def test_correlators_are_led_to_a_confidence_bound(form, keywords):
+    counts = lab.parities(lab.measured(ph.white_noise(0.9), lab.MERMIN, 2000))
+    means = {s: (row[1] - row[-1]) / 2000 for s, row in counts.items()}
+    (code,) = advised(
+        lambda: ex.tau3_from_counts(mapped(form)(means), **keywords), r"its parity, (\{.*?\})"
+    )
+    cured = {s: eval(code, {"n": 2000, "v": v}) for s, v in means.items()}
+    assert ex.tau3_from_counts(cured, **keywords) == ex.tau3_from_counts(counts)
+    assert 0.5 < ex.tau3_from_counts(cured, **keywords).lower < 0.6
+
+
+@pytest.mark.parametrize("form", [np.array, list, lambda us: tuple(map(qutip.Qobj, us))])
+def test_rotations_are_led_to_the_axes_that_they_measure(form):
+    rotations = stats.unitary_group.rvs(2, 3 * 30, random_state=0).reshape(30, 3, 2, 2)
+    wholes = [reduce(np.kron, three) for three in rotations]
+    counts = [(1e9 * np.diag(u @ RHO @ u.conj().T).real).round() for u in wholes]
+    observable, axis = advised(
+        lambda: ex.tau3_from_counts(zip(map(form, rotations), counts, strict=True)),
+        r"measures m = (.*?), and .* the axis (.*?\))\.",
+    )
+    axes = [
+        [eval(axis, {"m": eval(observable, {"u": u, "np": np})}) for u in three]
+        for three in rotations
+    ]
+    assert ex.state_from_counts(zip(axes, counts, strict=True)).full() == approx(RHO, abs=1e-3)
+
+
+def test_polar_angles_and_rotations_of_the_sphere_are_led_to_their_axes():
+    angles = {"X": (np.pi / 2, 0), "Y": (np.pi / 2, np.pi / 2), "Z": (0, 0)}
+    turns = {x: np.roll(np.eye(3), 2 - k, axis=0) for k, x in enumerate("XYZ")}  # each axis to Z
+    for table, names in [
+        (angles, lambda x: {"t": x[0], "p": x[1], "sin": np.sin, "cos": np.cos}),
+        (turns, lambda r: {"r": r}),
+    ]:
+        held = [([table[x] for x in s], row) for s, row in COUNTS.items()]
+        (code,) = advised(partial(bound, held), r"the axis (.*)\.$")
+        assert bound([([eval(code, names(x)) for x in s], row) for s, row in held]) == expected()
+
+
+@pytest.mark.parametrize("letters", ["HVDR", "HVDAR", "HDR"])
+def test_the_recipe_for_photons_refuses_incomplete_settings(letters, pytestconfig):
+    page = (pytestconfig.rootpath / "docs/measured_data.md").read_text("utf-8")
+    recipe = re.search(r"# Photon coincidences.*?```python\n(.*?)```", page, re.DOTALL)[1]
+    fewer = recipe.replace("product(kets,", f"product({letters!r},")
+    with pytest.raises(ValueError, match="lack some of their eight projectors"):
+        exec(fewer, {"np": np, "qutip": qutip, "experiment": ex})
 
 
 def test_frequencies_that_leave_out_part_of_the_shots_are_not_scaled_up():

@@ -46,8 +46,8 @@ def test_one_wrong_rate_warns_though_the_parities_are_possible():
         ex.tau3_from_counts(lab.measured(rho, PAULI5, 20_000, TRUE), readout=readout)
 
 
-def test_a_negative_eigenvalue_warns_without_the_test_of_rare_outcomes(monkeypatch):
-    monkeypatch.setattr(plausibility, "is_overcorrected", lambda _: False)
+def test_a_negative_eigenvalue_warns_without_the_test_of_rare_outcomes(spy):
+    spy(plausibility, "is_overcorrected", instead=lambda _: False)
     design = lab.random_settings(np.random.default_rng(0), 30)
     counts = lab.measured(ph.GHZ, design, 10**5, TRUE)
     with warns_of_the_calibration():

@@ -9,7 +9,6 @@ import numpy as np
 import physics as ph
 import pytest
 from pytest import approx
-from spying import spy
 
 from qutip_tangle import experiment as ex
 from qutip_tangle._methods.roof import measurable, search, spans, squares
@@ -26,12 +25,12 @@ GOOD, TWO = ph.white_noise(0.9), ["XXX", "ZZZ"]
 LEAST, TANGENT = 0.590401, 0.587348
 
 
-def test_a_proposal_above_its_ceiling_is_lowered_as_an_operator(monkeypatch):
+def test_a_proposal_above_its_ceiling_is_lowered_as_an_operator(spy):
     # Negative on all kets without tangle, and yet no witness.
     def too_bold(span, *_):
         return span.coordinates(8 * ph.GHZ - 6.1 * np.eye(8))
 
-    monkeypatch.setattr(spans.Span, "best_below", too_bold)
+    spy(spans.Span, "best_below", instead=too_bold)
     design = [*lab.SCAN, "ZZZ"]
     assert 0.5 < ex.tau3_from_expectations(lab.expectations(ph.GHZ, design)) <= 1
     assert ex.tau3_from_expectations(lab.expectations(GOOD, design)) < 0.6716
@@ -51,10 +50,10 @@ def test_the_constant_leaves_room_for_rounding():
     )
 
 
-def test_a_constant_that_floats_put_too_high_is_refused(monkeypatch):
+def test_a_constant_that_floats_put_too_high_is_refused(spy):
     design, ceiling = Design(TWO, settings=True, permuted=False), measurable.Ceiling(ph.GHZ, 1)
     assert witnesses.constant_below(ceiling, design, np.ones(16)) == approx(-2)
-    spy(monkeypatch, np.linalg, "eigvalsh", lambda values: values + 1e-9)
+    spy(np.linalg, "eigvalsh", lambda values: values + 1e-9)
     assert witnesses.constant_below(ceiling, design, np.ones(16)) == -np.inf
 
 
@@ -86,15 +85,15 @@ def test_the_size_of_a_ceiling_covers_the_rounding_of_its_filters(stretch):
     assert 0 < np.linalg.norm(error, 2) <= 16 * np.finfo(float).eps * ceiling.size
 
 
-def test_a_candidate_that_the_exact_check_refuses_is_not_used(monkeypatch):
+def test_a_candidate_that_the_exact_check_refuses_is_not_used(spy, monkeypatch):
     def too_kind(found):
         return found._replace(penalty=0.9 * found.penalty)
 
     def false_proofs(attempts):
         return (attempt._replace(t=0.0) for attempt in attempts)
 
-    spy(monkeypatch, search.Search, "examine", too_kind)
-    spy(monkeypatch, squares, "attempts", false_proofs)
+    spy(search.Search, "examine", too_kind)
+    spy(squares, "attempts", false_proofs)
     monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[:1])
     assert 0.58 < ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < TANGENT + 1e-6
 
@@ -114,8 +113,8 @@ def fail(_):
         (any_design, "constant_below", lambda _: -np.inf),
     ],
 )
-def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, monkeypatch):
-    spy(monkeypatch, owner, name, change)
+def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, spy, monkeypatch):
+    spy(owner, name, change)
     monkeypatch.setattr(measurable.SpanSearch, "rounds", 1)
     monkeypatch.setattr(squares, "LEVELS", ())
     assert 0 <= ex.tau3_from_counts(lab.measured(GOOD, TWO, 10**5)).lower < LEAST
@@ -124,9 +123,9 @@ def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, monk
 
 @pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])
 @pytest.mark.parametrize("confidence", [0.6, 0.95])
-def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, monkeypatch):
-    splits = spy(monkeypatch, betting, "split")
-    bounds = spy(monkeypatch, any_design, "confidence_bound")
+def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, spy):
+    splits = spy(betting, "split")
+    bounds = spy(any_design, "confidence_bound")
     counts = lab.measured(GOOD, design, 10**4)
     lower = ex.tau3_from_counts(counts, method="roof", confidence=confidence).lower
     (_, second), bet = splits[0][1], bounds[0][1].bet
@@ -134,10 +133,10 @@ def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, 
 
 
 @pytest.mark.parametrize("design", [TWO, ex.settings("pauli5")])
-def test_the_held_out_shots_have_no_say_in_the_search(design, monkeypatch):
+def test_the_held_out_shots_have_no_say_in_the_search(design, spy):
     first = np.array(list(lab.measured(GOOD, sorted(design), 2000).values()), dtype=float)
-    monkeypatch.setattr(betting, "split", lambda counts, *_: (first, counts - first))
-    bounds = spy(monkeypatch, any_design, "confidence_bound")
+    spy(betting, "split", instead=lambda counts, *_: (first, counts - first))
+    bounds = spy(any_design, "confidence_bound")
     for rho in (ph.GHZ, ph.ghz_w(0.7)):
         second = lab.measured(rho, sorted(design), 8000)
         counts = {s: row + more for (s, more), row in zip(second.items(), first, strict=True)}
@@ -148,10 +147,10 @@ def test_the_held_out_shots_have_no_say_in_the_search(design, monkeypatch):
     assert all(map(np.array_equal, one.bet, other.bet))
 
 
-def test_a_blend_is_the_mean_of_its_two_witnesses(monkeypatch):
+def test_a_blend_is_the_mean_of_its_two_witnesses(spy, monkeypatch):
     monkeypatch.setattr(any_design, "_SHARES", np.array([0, 0.5]))
     monkeypatch.setattr(any_design, "_DOUBT", -1e6)
-    blends = spy(monkeypatch, any_design._Forecast, "blend")
+    blends = spy(any_design._Forecast, "blend")
     ex.tau3_from_counts(lab.measured(GOOD, ex.settings("ghz4"), 1000), method="roof")
     (((_, own, other), mean),) = blends
     assert own.offset != approx(other.offset)
@@ -159,13 +158,13 @@ def test_a_blend_is_the_mean_of_its_two_witnesses(monkeypatch):
     assert mean.scores == approx((own.scores + other.scores) / 2)
 
 
-def test_a_bound_that_its_witness_cannot_give_is_an_error(monkeypatch):
+def test_a_bound_that_its_witness_cannot_give_is_an_error(spy, monkeypatch):
     counts = lab.measured(GOOD, lab.MERMIN, 10**5)
-    with monkeypatch.context() as patch:
-        spy(patch, betting, "settled", lambda bound: bound._replace(lower=bound.lower + 0.02))
-        with pytest.raises(RuntimeError, match="confidence bound is above"):
-            ex.tau3_from_counts(counts)
-    spy(monkeypatch, any_design, "constant_below", lambda constant: constant + 0.5)
+    spy(betting, "settled", lambda bound: bound._replace(lower=bound.lower + 0.02))
+    with pytest.raises(RuntimeError, match="confidence bound is above"):
+        ex.tau3_from_counts(counts)
+    monkeypatch.undo()
+    spy(any_design, "constant_below", lambda constant: constant + 0.5)
     with pytest.raises(RuntimeError, match="fitted state is above"):
         ex.tau3_from_counts(counts)
     with pytest.raises(RuntimeError, match="fitted state is above"):
@@ -179,13 +178,13 @@ def test_the_printed_witness_pays_for_the_terms_that_it_drops():
     assert paulis == approx({"ZZZ": 1, "III": -5e-14}, rel=0.05, abs=0)
 
 
-def test_a_setting_without_held_out_shots_has_no_score(monkeypatch):
+def test_a_setting_without_held_out_shots_has_no_score(spy):
     def split(counts, *_):
         first = np.floor(counts * [[0.2], [0.2], [0.2], [0.2], [1]])  # all of ZZZ, which sorts last
         return first, counts - first
 
-    monkeypatch.setattr(betting, "split", split)
-    spy(monkeypatch, witnesses.Estimator, "weights", lambda w: w + 0.01 * (np.arange(40) == 32))
+    spy(betting, "split", instead=split)
+    spy(witnesses.Estimator, "weights", lambda w: w + 0.01 * (np.arange(40) == 32))
     estimate = ex.tau3_from_counts(lab.measured(GOOD, ex.settings("pauli5"), 10**5), method="roof")
     assert np.ptp(estimate.scores["ZZZ"]) == 0
     assert 0.55 < estimate.lower < 0.6
@@ -223,7 +222,7 @@ def test_the_charge_is_that_of_the_worst_corner(permuted):
     assert 1e-12 < witnesses.readout_charge(design, scores.ravel()) - max(rises) < 1e-10
 
 
-def test_a_fitted_state_cannot_raise_the_bound_of_exact_values(monkeypatch):
+def test_a_fitted_state_cannot_raise_the_bound_of_exact_values(spy):
     better = np.linalg.cholesky(ph.white_noise(0.95)).astype(complex)[None]
-    monkeypatch.setattr(tomography, "closest_state", lambda *_: better)
+    spy(tomography, "closest_state", instead=lambda *_: better)
     assert 0.599 < ex.tau3_from_expectations(lab.expectations(GOOD, lab.MERMIN)) <= 0.6

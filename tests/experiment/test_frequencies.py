@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
-from spying import spy
 from tools.coverage_study import simulated_bounds
 
 from qutip_tangle import experiment as ex
@@ -56,6 +55,43 @@ def test_short_frequencies_beside_long_ones_are_exact():
         "XXX": 2 * lab.measured(GOOD, ["XXX"], 1000)["XXX"]
     }
     assert ex.tau3_from_counts(shares(counts), shots=2000) == ex.tau3_from_counts(counts)
+
+
+@pytest.mark.parametrize("form", [lambda x: x, lambda x: x.round(5), np.float32])
+@pytest.mark.parametrize(("true", "given"), [(50, 200), (300, 1500), (500, 2000), (1024, 2048)])
+def test_too_many_shots_are_seen_from_the_common_divisor(true, given, form):
+    counts = lab.measured(ph.white_noise(0.8), PAULI5, true)
+    with pytest.warns(UserWarning, match=f"as if from {true} shots and not {given}") as caught:
+        ex.best_route(shares(counts, form), shots=given)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert ex.tau3_from_counts(shares(counts, form), shots=true) == ex.tau3_from_counts(counts)
+
+
+def test_too_many_shots_are_seen_in_a_single_setting_and_in_parities():
+    with pytest.warns(UserWarning, match=r"of XYY .* from 1024 shots and not 102400\. That"):
+        ex.tau3_from_counts(shares(COUNTS), shots=dict.fromkeys(PAULI5, 1024) | {"XYY": 102400})
+    counts = lab.parities(lab.measured(GOOD, ex.settings("tomography"), 300))
+    held = {s: {sign: n / 300 for sign, n in row.items()} for s, row in counts.items()}
+    with pytest.warns(UserWarning, match="from 300 shots and not 8100"):
+        ex.best_route(held, shots=27 * 300)
+
+
+@given(ph.rngs, st.sampled_from(list(ROUNDINGS)), st.integers(2, 6), st.integers(1, 8))
+def test_the_true_number_of_shots_never_warns_however_the_rounding_falls(rng, name, digits, size):
+    rho, shots = ph.white_noise(rng.choice([1, 0.84, 0])), int(rng.choice([1, 2, 4])) * 10**size
+    counts = lab.measured(rho, ex.settings("tomography"), shots, seed=size)
+    held = shares(counts, lambda x: ROUNDINGS[name](x, digits))
+    assert ex.best_route(held, shots=shots) == "tomography"
+
+
+@pytest.mark.parametrize("shots", [1600, 16 * 10**6])
+@pytest.mark.parametrize("rho", [ph.GHZ, GOOD])
+def test_ideal_frequencies_and_few_outcomes_show_no_wrong_number_of_shots(rho, shots):
+    held = {s: lab.chances(rho, s).round(12) for s in ex.settings("tomography")}
+    assert ex.best_route(held, shots=shots) == "tomography"
+    assert ex.best_route({"ZZZ": {"000": 0.48, "111": 0.52}}, shots=shots) == "roof"
+    held = {s: {1: 0.95, -1: 0.05} for s in ex.settings("tomography")}
+    assert ex.best_route(held, shots=shots) == "roof"
 
 
 def test_every_form_of_shots_gives_the_same_result():
@@ -153,12 +189,12 @@ def test_the_weights_turn_the_split_that_is_drawn_into_that_of_the_true_counts()
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_at_the_bound_any_possible_counts_have_won_one_over_alpha(seed, monkeypatch):
+def test_at_the_bound_any_possible_counts_have_won_one_over_alpha(seed, spy):
     rng = np.random.default_rng(seed)
     low, room = rng.integers(20, 60, (1, 8)) * 1.0, np.array([[3.0, 0, 2, 4, 0, 1, 0, 2]])
     doubt, scores = Doubt(low, low + room, np.array([[5.0]])), rng.normal(size=(1, 8))
     bet = bets.no_bet(1)._replace(scores=scores, rate=20.0)
-    splits = spy(monkeypatch, rounded, "split")
+    splits = spy(rounded, "split")
     lower = rounded.confidence_bound(None, doubt, lambda *_: bet, None, 0.05, seed).lower
     ((_, (first, weights)),) = splits
     drawn = stats.binom.logpmf(first, low, 0.2) - weights[0]
@@ -171,8 +207,8 @@ def test_at_the_bound_any_possible_counts_have_won_one_over_alpha(seed, monkeypa
     assert 20 - 1e-9 < min(wealths) < 21
 
 
-def test_a_bet_that_is_picked_after_the_event_has_next_to_none_of_alpha(monkeypatch):
-    calls = spy(monkeypatch, rounded, "_least")
+def test_a_bet_that_is_picked_after_the_event_has_next_to_none_of_alpha(spy):
+    calls = spy(rounded, "_least")
     ex.tau3_from_counts(shares(COUNTS, lambda x: x.round(2)), shots=1024)
     plain, *cautious = (arguments[-1] for arguments, _ in calls)
     assert plain == approx(0.05) and 0 < 51 * sum(cautious) < 2**-53 * plain

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from laboratory import expectations, projectors, wealth
 from pytest import approx
-from spying import spy
 from tools.coverage_study import SCHEMES
 
 from qutip_tangle import experiment as ex
@@ -27,9 +26,9 @@ def measured_operator(bet, counts):
 
 @pytest.mark.parametrize("scheme", ["tomography", "ghz4"])
 @pytest.mark.parametrize("confidence", [0.6, 0.95])
-def test_at_the_bound_the_held_out_shots_have_won_one_over_alpha(scheme, confidence, monkeypatch):
-    splits = spy(monkeypatch, betting, "split")
-    bounds = spy(monkeypatch, _bounds, "confidence_bound")
+def test_at_the_bound_the_held_out_shots_have_won_one_over_alpha(scheme, confidence, spy):
+    splits = spy(betting, "split")
+    bounds = spy(_bounds, "confidence_bound")
     counts = ex.simulate_counts(GOOD, scheme, 1000, seed=0)
     lower = ex.tau3_from_counts(counts, confidence=confidence).lower
     (first, second), bet = splits[0][1], bounds[0][1].bet
@@ -47,10 +46,10 @@ def test_each_experiment_is_split_afresh_under_one_seed():
     assert taken.var() == approx(1000 * share * (1 - share), rel=0.4)
 
 
-def test_the_held_out_shots_have_no_say_in_the_bet(monkeypatch):
+def test_the_held_out_shots_have_no_say_in_the_bet(spy):
     first = np.array([[20.0, 1, 1, 1, 1, 1, 1, 20]] * 4)
-    bounds = spy(monkeypatch, _bounds, "confidence_bound")
-    monkeypatch.setattr(betting, "split", lambda counts, *_: (first, counts - first))
+    bounds = spy(_bounds, "confidence_bound")
+    spy(betting, "split", instead=lambda counts, *_: (first, counts - first))
     for rho in (GOOD, ph.MIXED):
         counts = ex.simulate_counts(0.5 * rho + 0.5 * ph.MIXED, "ghz4", 1000, seed=0)
         ex.tau3_from_counts(counts)
@@ -59,8 +58,8 @@ def test_the_held_out_shots_have_no_say_in_the_bet(monkeypatch):
 
 
 @pytest.mark.parametrize("shots", [3, 30, 1000])
-def test_no_outcome_can_lose_more_than_the_stake(shots, monkeypatch):
-    bets = spy(monkeypatch, betting, "best_bet")
+def test_no_outcome_can_lose_more_than_the_stake(shots, spy):
+    bets = spy(betting, "best_bet")
     for rho in (ph.GHZ, GOOD, ph.W):
         ex.tau3_from_counts(ex.simulate_counts(rho, "pauli5", shots, seed=0), confidence=1 - 1e-9)
     for (_, _, held_out, *_), bet in bets:
@@ -69,9 +68,9 @@ def test_no_outcome_can_lose_more_than_the_stake(shots, monkeypatch):
 
 @pytest.mark.parametrize("scheme", ["tomography", "pit", "ghz5", "pauli5"])
 @pytest.mark.parametrize("error", [0, 0.5])
-def test_what_is_measured_lies_below_the_witness_whatever_the_scores(scheme, error, monkeypatch):
-    proposals = spy(monkeypatch, betting, "_scores", lambda scores: (1 + error) * scores)
-    bounds = spy(monkeypatch, _bounds, "confidence_bound")
+def test_what_is_measured_lies_below_the_witness_whatever_the_scores(scheme, error, spy):
+    proposals = spy(betting, "_scores", lambda scores: (1 + error) * scores)
+    bounds = spy(_bounds, "confidence_bound")
     counts = ex.simulate_counts(GOOD, scheme, 1000, seed=0)
     ex.tau3_from_counts(counts)
     operator = measured_operator(bounds[0][1].bet, counts)
@@ -81,22 +80,22 @@ def test_what_is_measured_lies_below_the_witness_whatever_the_scores(scheme, err
     assert ph.lowest_margin(operator, np.random.default_rng(0), starts) > 0
 
 
-def test_a_setting_with_no_held_out_shot_gives_no_bound(monkeypatch):
-    monkeypatch.setattr(betting, "split", lambda counts, *_: (counts, 0 * counts))
+def test_a_setting_with_no_held_out_shot_gives_no_bound(spy):
+    spy(betting, "split", instead=lambda counts, *_: (counts, 0 * counts))
     assert ex.tau3_from_counts(ex.simulate_counts(GOOD, "ghz4", 1000, seed=0)).lower == 0
 
 
 @pytest.mark.parametrize("scheme", ["tomography", "ghz4"])
 @pytest.mark.parametrize("rho", [ph.GHZ, GOOD])
-def test_a_bound_that_is_too_high_is_an_error_and_not_the_estimate(rho, scheme, monkeypatch):
-    spy(monkeypatch, _bounds, "confidence_bound", lambda b: b._replace(lower=b.lower + 0.05))
+def test_a_bound_that_is_too_high_is_an_error_and_not_the_estimate(rho, scheme, spy):
+    spy(_bounds, "confidence_bound", lambda b: b._replace(lower=b.lower + 0.05))
     counts = ex.simulate_counts(rho, scheme, 10**5, seed=0)
     with pytest.raises(RuntimeError, match="confidence bound is above"):
         ex.tau3_from_counts(counts)
 
 
-def test_a_bound_above_the_estimate_by_sampling_noise_is_lowered_to_it(monkeypatch):
-    bounds = spy(monkeypatch, _bounds, "confidence_bound")
+def test_a_bound_above_the_estimate_by_sampling_noise_is_lowered_to_it(spy):
+    bounds = spy(_bounds, "confidence_bound")
     runs = [ex.simulate_counts(GOOD, "ghz4", 1000, seed=seed) for seed in range(20)]
     estimates = [ex.tau3_from_counts(counts, confidence=0.001) for counts in runs]
     above = [e for e, (_, bound) in zip(estimates, bounds, strict=True) if bound.lower > e.value]
@@ -104,8 +103,8 @@ def test_a_bound_above_the_estimate_by_sampling_noise_is_lowered_to_it(monkeypat
     assert all(estimate.lower == estimate.value for estimate in above)
 
 
-def test_an_estimate_above_one_is_an_error(monkeypatch):
-    spy(monkeypatch, _bounds, "best_tangent", lambda b: b._replace(value=b.value + 0.05))
+def test_an_estimate_above_one_is_an_error(spy):
+    spy(_bounds, "best_tangent", lambda b: b._replace(value=b.value + 0.05))
     with pytest.raises(RuntimeError, match="fitted state is above"):
         ex.tau3_from_expectations(expectations(ph.GHZ, ex.settings("ghz4")))
 
@@ -134,8 +133,8 @@ def test_the_radius_covers_the_true_state(rng, rank, scheme):
     assert np.linalg.norm(factor @ factor.conj().T - true, 2) <= radius < 1e-13
 
 
-def test_the_radius_is_paid_for_with_noise_and_with_its_trace(monkeypatch):
-    spy(monkeypatch, value_fitting, "fitted", lambda fit: (fit[0], 1e-3))
+def test_the_radius_is_paid_for_with_noise_and_with_its_trace(spy):
+    spy(value_fitting, "fitted", lambda fit: (fit[0], 1e-3))
     paid = ex.tau3_from_expectations(expectations(GOOD, ex.settings("ghz4")))
     widened = (GOOD + 1e-3 * np.eye(8)) / 1.008
     y = (2 * widened[0, 0] - 1 / 4) / 3**0.5

@@ -49,6 +49,30 @@ def test_counts_that_fit_in_no_order_do_not_blame_it(scheme):
         ex.tau3_from_counts({setting: {"000": 1000} for setting in ex.settings(scheme)})
 
 
+@pytest.mark.parametrize("shots", [2500, 10**6, 10**12])
+@pytest.mark.parametrize("other", ["XXX", "YYY", "XYY"])
+def test_counts_with_missing_outcomes_are_refuted(other, shots):
+    # 000 in nine tenths of XXX needs an overlap of 0.9 with |+++>, and ZZZ allows 0.56 at most.
+    counts = {"ZZZ": {"000": 4 * shots, "111": 4 * shots}, other: {"000": shots}}
+    with pytest.warns(UnphysicalStateWarning, match="No state comes near.*no outcome is missing"):
+        ex.tau3_from_counts(counts)
+
+
+@given(ph.rngs, st.sampled_from(["ghz4", "pauli5", "pit"]), st.integers(2, 9))
+def test_the_verdict_is_reached_whatever_outcomes_are_missing(rng, scheme, size):
+    settings, rho = sorted(ex.settings(scheme)), ph.random_state(rng, 1)
+    kept = [chances(rho, s) * (rng.permutation(8) < rng.integers(1, 9)) for s in settings]
+    counts = np.array([rng.multinomial(10**size, p / p.sum()) for p in kept], dtype=float)
+    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
+    assert plausibility.verdict(rows, counts, np.eye(8)[None] / 8**0.5 + 0j, 0.1) != "open"
+
+
+def test_a_search_that_ends_without_a_verdict_is_not_silent(spy):
+    spy(plausibility, "least_misfit", lambda _: -np.inf)
+    with pytest.warns(UnphysicalStateWarning, match="No state was found"):
+        ex.tau3_from_counts({"ZZZ": {"000": 1000}, "XXX": {"000": 1000}})
+
+
 @pytest.mark.parametrize("shots", [1, 5, 100, 10**4, 10**14])
 @pytest.mark.parametrize("scheme", ["tomography", "pit", "pauli5"])
 def test_honest_counts_never_warn_though_a_tenth_of_the_shots_go_wrong(scheme, shots):

@@ -9,11 +9,13 @@ arXiv:1904.02291).
 """
 
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from ..._math.arrays import Reals, Stack, density, with_white_noise
+from ..._math import stiefel
+from ..._math.arrays import Reals, Stack, with_white_noise
 from ..._run.messages import UnphysicalStateWarning, warn
 from . import tomography
 from .data import Counts
@@ -28,17 +30,20 @@ CALIBRATION = (
     "in the right order, and that the data are raw. Allow for their drift with readout_uncertainty."
 )
 
-_STEPS = 300
+# For each round of the search, its steps, and the share of the shots that it spreads over all
+# outcomes: those that were never seen give the misfit kinks, at which a descent stalls.
+_ROUNDS = ((0, 0), (10, 1e-2), (30, 1e-3), (100, 1e-4), (300, 1e-5), (300, 1e-7), (1000, 0))
 _MIRRORED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
 
 def warn_unless_explained(counts: Counts, fit: Stack) -> None:
-    """Warn if it is proved that no state comes near; ``fit`` is a factor of a good guess."""
+    """Warn unless a state is found that comes near; ``fit`` is a factor of a good guess."""
     rows, (bits, labels, qubits) = counts.rows, counts.orders
     # A rate that is off by u spoils at most that share of one qubit's bits.
     known = 3 * counts.design.readout.uncertainty + counts.misplaced.max()
     leeway, is_corrected = min(LEEWAY + known, 1), counts.design.readout.rates.any()
-    if verdict(rows, counts.table, fit, leeway) != "refuted":
+    found = verdict(rows, counts.table, fit, leeway)
+    if found == "explained":
         if is_corrected and (is_overcorrected(counts) or _is_spoilt_by_correction(counts, known)):
             warn(
                 "Corrected for the readout errors, these counts lie beyond every state by more "
@@ -46,7 +51,10 @@ def warn_unless_explained(counts: Counts, fit: Stack) -> None:
                 UnphysicalStateWarning,
             )
         return
-    cure = "Check the labels, the order of the qubits, and that bit 0 is the eigenvalue +1."
+    cure = (
+        "Check the labels, the order of the qubits, that bit 0 is the eigenvalue +1, and that no "
+        "outcome is missing: one that is not listed counts as measured and never seen."
+    )
     mirrored = counts.table[:, _MIRRORED]
     if is_corrected:
         cure = f"{CALIBRATION} {cure}"
@@ -58,8 +66,9 @@ def warn_unless_explained(counts: Counts, fit: Stack) -> None:
             f"label_order={labels!r} or, to number the qubits from the other end, "
             f"bit_order={bits!r}, label_order={other[labels]!r}."
         )
+    comes = "comes" if found == "refuted" else "was found that comes"
     warn(
-        f"No state comes near these counts, even if {leeway:.0%} of each setting's shots went "
+        f"No state {comes} near these counts, even if {leeway:.0%} of each setting's shots went "
         f"wrong, so the result means little. {cure}",
         UnphysicalStateWarning,
     )
@@ -92,18 +101,30 @@ def threshold(settings: int, chance: float = FALSE_ALARM) -> float:
 def verdict(
     rows: Reals, counts: Reals, start: Stack, leeway: float, excused: float = 0.0
 ) -> Literal["explained", "refuted", "open"]:
-    """Which side of the threshold the misfit is on. A search that stalls leaves it open."""
+    """Which side of the threshold the misfit is on; open if the search ends with no proof.
+
+    The misfit is convex in the state, so near its minimum ``least_misfit`` is near it too.
+    """
     shots, limit = counts.sum(axis=1, keepdims=True), threshold(len(counts)) + excused
-    factor = with_white_noise(start, np.array([1e-3]))[0]
-    for _ in range(_STEPS):
-        factor = factor / np.linalg.norm(factor)
-        chances = np.maximum(8 * rows @ tomography.row_of(density(factor)), 1e-15)
-        ratios = _ratios(counts / shots, chances, leeway)
-        if _log_ratio(counts, ratios) <= limit:
+
+    def ratios_of(point: Stack, table: Reals) -> Reals:
+        chances = tomography.chances(rows, point.reshape(1, 8, 8))
+        return _ratios(table / shots, np.maximum(chances, 1e-15), leeway)
+
+    def misfit(table: Reals, point: Stack) -> tuple[Reals, Stack]:
+        ratios = ratios_of(point, table)
+        slope = -2 * _pull(rows, shots * ratios) @ point.reshape(8, 8)
+        return np.array([_log_ratio(table, ratios)]), slope.reshape(point.shape)
+
+    # The factor of a state is a unit vector. No step raises its rank, so it starts with noise.
+    point = with_white_noise(start, np.array([1e-3])).reshape(1, 1, 64)
+    for steps, blur in _ROUNDS:
+        blurred = (1 - blur) * counts + blur * shots / 8
+        point = stiefel.minimise(partial(misfit, blurred), stiefel.orthonormalised(point), steps)
+        if _log_ratio(counts, ratios_of(point, counts)) <= limit:
             return "explained"
-        if least_misfit(rows, counts, ratios, leeway) > limit:
+        if least_misfit(rows, counts, ratios_of(point, blurred), leeway) > limit:
             return "refuted"
-        factor = _pull(rows, shots * ratios) @ factor  # as for the likeliest state
     return "open"
 
 

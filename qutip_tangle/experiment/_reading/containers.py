@@ -1,5 +1,6 @@
 """From whatever holds the data of all settings to a list of pairs (label, what it gave)."""
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import islice
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 
 from ..._input import foreign
 from . import tables
-from .labels import MOST_LABELS, is_setting
+from .keys import lost_zeros
+from .labels import AS_TEXT, MOST_LABELS, is_setting, name_of
 
 # What scipy.io.loadmat adds to the variables of a file.
 _MAT_FILE = ("__header__", "__version__", "__globals__")
@@ -30,12 +32,31 @@ def by_label(data: Any, *, has_qubits: bool = False) -> list[tuple[Any, Any]] | 
     pairs = []
     for pair in islice(data, MOST_LABELS + 1):
         is_listed = isinstance(pair, list | tuple | np.ndarray) and np.iterable(pair)
-        if not (is_listed and len(pair) == 2 and (isinstance(pair[0], str) or is_setting(pair[0]))):
+        # Two bare numbers may be data without a label. Any other label is judged where it is read.
+        if not (is_listed and len(pair) == 2 and (np.iterable(pair[0]) or isinstance(data, zip))):
             return None
         pairs.append((pair[0], pair[1]))
     if len(pairs) > MOST_LABELS:
         raise ValueError(f"The data have more than {MOST_LABELS} entries. List each setting once.")
     return pairs
+
+
+def refuse_loose_shots(pairs: tables.Pairs) -> None:
+    """Refuse a setting that comes again and again, each time with one number or string."""
+    loose = [(name_of(label), item) for label, item in pairs if np.isscalar(item)]
+    names = Counter(name for name, _ in loose)
+    name, times = max(names.items(), key=lambda entry: entry[1], default=("", 0))
+    if times < 2 or not is_setting(name):
+        return
+    if lost_zeros(item for _, item in loose):
+        cure = f"They look like the bits of single shots, without their leading zeros. {AS_TEXT}"
+    else:
+        cure = (
+            "If each is one shot, count them: shots.groupby(level=0).value_counts(), where shots "
+            "is a Series indexed by setting. If each is a count, it needs its outcome: "
+            f"{tables.LONG}."
+        )
+    raise ValueError(f"{name} is given twice or more, with one entry each. {cure}")
 
 
 def unwrapped(item: Any) -> Any:

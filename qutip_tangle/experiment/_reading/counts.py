@@ -13,7 +13,8 @@ from .._designs.routes import Design
 from .._designs.tomography import pooling
 from . import tables
 from .calibration import read_readout
-from .containers import by_label
+from .containers import by_label, refuse_loose_shots
+from .divisors import warn_of_common_divisor
 from .frequencies import count_ranges
 from .labels import SHADOWS, label_of, warn_of_own_letters
 from .records import Record, read_records
@@ -33,6 +34,7 @@ def read_counts(
 ) -> Counts:
     """Settings that agree on the chosen qubits are added up."""
     pairs = by_setting(counts, orders)
+    refuse_loose_shots(pairs)
     found = read_records(pairs, orders)
     records = [record for record in found.each if record]
     if shots is None:
@@ -43,6 +45,7 @@ def read_counts(
         given = read_shots(shots, [label for label, _ in pairs])
         totals = [total for total, record in zip(given, found.each, strict=True) if record]
         ranges = count_ranges(records, totals)
+        warn_of_common_divisor(records, ranges, totals)
 
     # For each label, and whether it has the parity alone: the least and most counts, and the shots.
     sums: dict[tuple[Label, bool], Reals] = {}
@@ -81,7 +84,8 @@ def by_setting(counts: Any, orders: Orders) -> tables.Pairs:
         raise TypeError(
             "counts must map settings to their counts, as in {'ZZZ': {'000': 17, ...}, ...}, or "
             f"be such pairs or a DataFrame, but is of type {type(counts).__name__}. For one result "
-            f"or row for each setting, pass zip(settings, results). {SHADOWS}"
+            f"or row for each setting, pass zip(settings, results). For rows (setting, outcome, "
+            "count), pass [(s, {o: n}) for s, o, n in rows]. " + SHADOWS
         )
     return pairs
 

@@ -18,10 +18,10 @@ from .._designs.routes import Design
 from .._designs.tomography import parity_signs
 from . import tables
 from .calibration import read_readout
-from .containers import by_label, single
+from .containers import by_label, refuse_loose_shots, single
 from .frequencies import digits_of, read_numbers
 from .keys import read_key, sign_of
-from .labels import PHOTONS, in_order, label_of, read_axes, warn_of_own_letters
+from .labels import PHOTONS, in_order, label_of, name_of, read_axes, warn_of_own_letters
 from .records import Record, read_records
 
 # What a sum of eight rounded frequencies, and its division by their total, can lose.
@@ -39,6 +39,8 @@ def read_expectations(
     An observable that several settings measure gets the mean of their values.
     """
     pairs = [(key, as_value(item)) for key, item in _by_observable(values, orders)]
+    if all(isinstance(item, str) or keywords.is_integer(item) for _, item in pairs):
+        refuse_loose_shots(list({(name_of(key), item): None for key, item in pairs}))
     found = read_records([pair for pair in pairs if not is_value(pair[1])], orders)
     # Several spellings may name one observable, as the angles 0 and 2 pi do.
     given: dict[Label, float] = {}

@@ -1,7 +1,7 @@
 """The ways to spell one outcome: bits, an integer, or the eigenvalue ±1 of all qubits together."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
@@ -89,6 +89,12 @@ def bases_of(keys: Collection[Key], width: int) -> set[Base]:
     if any(digits.strip("01") for digits in numerals):
         return {10}
     return {2, 10} if max(map(int, numerals)) < 2**width else {2}
+
+
+def lost_zeros(shots: Iterable[Any]) -> bool:
+    """Whether these are numbers such as 0, 1, 10 and 101, which a CSV reader makes of bits."""
+    numbers = {str(int(x)) for x in shots if keywords.is_within(x, -1e300, 1e300)}
+    return bool(numbers - {"0", "1"}) and not "".join(numbers).strip("01")
 
 
 def _parts(key: Any) -> list[Any]:

@@ -24,6 +24,16 @@ PHOTONS = (
     "docs/measured_data.md."
 )
 SHADOWS = "For arrays of bases and of bits, see 'Classical shadows' in docs/measured_data.md."
+# An empty cell would become NaN, which the groupby of pandas drops in silence.
+AS_TEXT = (
+    "Read bits from a file as text: "
+    "pd.read_csv(file, dtype={'outcome': str}, keep_default_na=False)."
+)
+MEANS = (
+    "For a confidence bound from the raw, unrounded mean v of n shots, pass the counts of its "
+    "parity, {+1: round(n * (1 + v) / 2), -1: round(n * (1 - v) / 2)}; no two settings may share "
+    "shots. For an estimate from expectation values, use tau3_from_expectations."
+)
 WIDER = "For a wider register, choose three of its positions with qubits=."
 
 # Far more than there are settings, even with repeats.
@@ -133,8 +143,18 @@ def _parsed(label: object) -> object:
     return label
 
 
+def _shape(label: object, depth: int = 3) -> tuple[int, ...]:
+    """That of an array or a Qobj, or of nested lists by their first entries."""
+    if isinstance(label, tuple | list) and label and depth:
+        return (len(label), *_shape(label[0], depth - 1))
+    shape = getattr(label, "shape", ())
+    return shape if isinstance(shape, tuple) else ()
+
+
 def _refusal(label: object, kind: str) -> ValueError:
     label = _parsed(label)
+    shape = _shape(label)
+    label = label.tolist() if isinstance(label, np.ndarray) and label.ndim == 1 else label
     parts = label if isinstance(label, tuple | list) else [label]
     text = "".join("".join(x.split()).upper() if isinstance(x, str) else "?" for x in parts)
     recipe = ""
@@ -146,8 +166,21 @@ def _refusal(label: object, kind: str) -> ValueError:
         recipe = f" {PHOTONS}"
     elif text[:1] in ("+", "-") and is_setting(text[1:]):
         recipe = " Leave out the sign; without a minus, an expectation value changes its sign."
+    elif shape[-2:] in ((2, 2), (8, 8)):
+        recipe = (
+            " Turn the 2 x 2 matrix of each qubit into its axis. A rotation u before a measurement "
+            "of Z measures m = u.conj().T @ np.diag([1, -1]) @ u, and an observable m has the axis "
+            "(m[1, 0].real, m[1, 0].imag, m[0, 0].real). For a Qobj, take .full() first."
+        )
+    elif shape[1:] == (3, 3):
+        recipe = " A rotation r of the Bloch sphere before a measurement of Z has the axis r[2]."
+    elif shape[1:] == (2,):
+        recipe = " Polar angles (t, p) have the axis (sin(t) * cos(p), sin(t) * sin(p), cos(t))."
     elif any(isinstance(part, Number) for part in parts):
-        recipe = " A bare number may be an angle or an index: for an angle, use equator(phi)."
+        recipe = (
+            " A bare number may be an angle or an index: for an angle, use equator(phi), and for "
+            f"an index its letter. {SHADOWS}"
+        )
     elif len(_axes(label)) > 3:
         recipe = f" {WIDER}"
     return ValueError(

@@ -13,8 +13,8 @@ from ..._input import foreign, keywords
 from ..._input.repair import REPAIRABLE
 from . import results, tables
 from .containers import single, unwrapped
-from .keys import read_key, sign_of
-from .labels import PHOTONS, WIDER
+from .keys import lost_zeros, read_key, sign_of
+from .labels import AS_TEXT, MEANS, PHOTONS, WIDER
 from .tables import Pairs
 
 # An iterator may be endless.
@@ -73,6 +73,12 @@ def _from_table(name: str, table: Any, width: int, is_open: bool) -> Entries:
         return Entries(_shots(name, rows, width, is_open), list(table.columns))
     seen = table.dropna()
     if len(seen) and not isinstance(single(seen.iloc[0]), Number):
+        if all(isinstance(x, str) and len(read_key(x).digits) >= width for x in seen.index):
+            raise ValueError(
+                f"The counts of {name} are {reprlib.repr(list(seen))}, and not numbers. One empty "
+                "or mistyped cell turns a whole column into text: pd.to_numeric(column) finds the "
+                "mistyped ones. Mend those, fill in the empty ones, and pass counts as numbers."
+            )
         return Entries(_shots(name, list(seen), width, is_open))
     is_numbered = all(map(keywords.is_integer, seen.index))
     if is_numbered and (width == 3 or -1 in list(seen)) and _are_signs(list(seen), width):
@@ -187,9 +193,10 @@ def _refusal(name: str, items: Any, width: int, is_open: bool) -> ValueError:
         else f"a dict by outcome, or one string or row of {width} bits for each shot, as wide as "
         "the label"
     )
-    if isinstance(number := single(items), Number):
+    is_lone = isinstance(items, list | tuple) and len(items) == 1
+    if isinstance(number := single(items[0] if is_lone else items), Number):
         is_mean = keywords.is_within(abs(number), 0, 1 + REPAIRABLE)  # type: ignore[arg-type]
-        cure = " For expectation values, use tau3_from_expectations." if is_mean else f" {PHOTONS}"
+        cure = f" {MEANS if is_mean else PHOTONS}"
     elif found := results.advice(items):
         cure = found
     elif not _is_listed(items):
@@ -200,6 +207,9 @@ def _refusal(name: str, items: Any, width: int, is_open: bool) -> ValueError:
         cure = "" if is_open or width > 3 else f" {WIDER}"
     elif len(items) == 2:
         cure = " For the parity, pass {+1: even, -1: odd}; of a value and its error, the value."
+        cure += f" {MEANS}"
+    elif lost_zeros(items):
+        cure = f" These look like bits that lost their leading zeros. {AS_TEXT}"
     else:
         cure = f" For one integer for each shot, pass np.bincount(shots, minlength=2**{width})."
         cure += " For a wider register, write the labels at full width, and pass qubits=." * (

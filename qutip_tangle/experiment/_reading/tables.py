@@ -5,6 +5,7 @@ a plain array. Where both readings are plausible and differ, the table is refuse
 """
 
 import re
+import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,15 +13,16 @@ import numpy as np
 
 from ..._input import foreign, keywords
 from .._designs.data import Orders
-from .labels import is_setting, width_of_label
+from .keys import read_key, sign_of
+from .labels import AS_TEXT, is_setting, width_of_label
 
 Pairs = list[tuple[Any, Any]]
 
 SERIES = (
     "A Series is read by its labels: pass .to_numpy() for all counts in order, .to_dict() if the "
-    "labels are outcomes, or .value_counts() for one integer for each shot, and read bits from a "
-    "file as strings."
+    "labels are outcomes, or .value_counts() for one integer for each shot. " + AS_TEXT
 )
+LONG = "frame.groupby(['setting', 'outcome'])['count'].sum()"
 
 
 def as_table(item: Any) -> Any:
@@ -65,7 +67,7 @@ def by_setting(table: Any, *, has_qubits: bool) -> Pairs:
     raise ValueError(
         "Neither axis of the DataFrame holds settings, such as 'XXY'. If they are in a column, "
         "pass frame.set_index('setting') where a row holds one setting or one shot, and "
-        "frame.groupby(['setting', 'outcome'])['count'].sum() where it holds one count."
+        f"{LONG} where it holds one count. {AS_TEXT}"
     )
 
 
@@ -80,6 +82,7 @@ def _rows(frame: Any, has_qubits: bool) -> Pairs:
     if columns == 1 and not names_outcomes:
         return _column(frame.iloc[:, 0])
     if names_outcomes or not (columns == width or is_open) or not frame.isin([0, 1]).all(axis=None):
+        _check_columns(frame)
         return list(frame.T.items())
     if columns == 2**width:
         raise ValueError(
@@ -87,6 +90,20 @@ def _rows(frame: Any, has_qubits: bool) -> Pairs:
             "setting to an array of its shots, or name the columns '000' to '111'."
         )
     return _grouped(frame)
+
+
+def _check_columns(frame: Any) -> None:
+    """Numbers in a row by setting need columns that say which outcome each belongs to."""
+    are_names = all(
+        isinstance(x, str) and not (read_key(x).digits or sign_of(x)) for x in frame.columns
+    )
+    if are_names and frame.select_dtypes("number").count().any():
+        raise ValueError(
+            f"The columns {reprlib.repr(list(frame.columns))} name no outcomes, such as '010'. If "
+            f"a row holds one count, pass {LONG}. If it holds one shot or one expectation value, "
+            "pass only the columns with that, as in frame['outcome']; bits must be 0 or 1. If it "
+            f"holds eight counts in order, pass zip(frame.index, frame.to_numpy()). {AS_TEXT}"
+        )
 
 
 def _column(series: Any) -> Pairs:
