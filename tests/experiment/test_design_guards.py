@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from qutip_tangle import experiment as ex
-from qutip_tangle._methods.roof import measurable, search, spans, squares
+from qutip_tangle._methods.roof import measurable, proving, search, spans, squares
 from qutip_tangle.experiment import _estimate
 from qutip_tangle.experiment._confidence import any_design, witnesses
 from qutip_tangle.experiment._confidence import bets as betting
@@ -95,7 +95,9 @@ def test_a_candidate_that_the_exact_check_refuses_is_not_used(spy, monkeypatch):
     spy(search.Search, "examine", too_kind)
     spy(squares, "attempts", false_proofs)
     monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[:1])
+    checks = spy(proving, "checked")
     assert 0.58 < ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < TANGENT + 1e-6
+    assert not any(witness for _, witness in checks)
 
 
 def fail(_):

@@ -94,6 +94,13 @@ def test_ideal_frequencies_and_few_outcomes_show_no_wrong_number_of_shots(rho, s
     assert ex.best_route(held, shots=shots) == "roof"
 
 
+def test_round_chances_that_many_shots_hit_exactly_show_no_wrong_number_of_shots():
+    rng = np.random.default_rng(0)
+    true = rng.multinomial(50, np.full(8, 1 / 8), 5) / 50
+    counts = dict(zip(PAULI5, rng.multinomial(10**7, true), strict=True))
+    assert ex.best_route(shares(counts, lambda x: x.round(2)), shots=10**7) == "pauli5"
+
+
 def test_every_form_of_shots_gives_the_same_result():
     numbers = [500, 600, 700, 800, 900]
     by_setting = dict(zip(PAULI5, numbers, strict=True))

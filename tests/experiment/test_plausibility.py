@@ -67,6 +67,15 @@ def test_the_verdict_is_reached_whatever_outcomes_are_missing(rng, scheme, size)
     assert plausibility.verdict(rows, counts, np.eye(8)[None] / 8**0.5 + 0j, 0.1) != "open"
 
 
+def test_outcomes_that_were_never_seen_do_not_stall_the_verdict():
+    # Mermin's settings on GHZ, with one of the four outcomes of YXY missing.
+    settings = ["XXX", "XYY", "YXY", "YYX"]
+    counts = np.array([10**5 * chances(ph.GHZ, s) for s in settings]).round()
+    counts[2] = [0, 0, 33_000, 0, 33_000, 0, 0, 33_000]
+    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
+    assert plausibility.verdict(rows, counts, np.eye(8)[None] / 8**0.5 + 0j, 0.1) == "refuted"
+
+
 def test_a_search_that_ends_without_a_verdict_is_not_silent(spy):
     spy(plausibility, "least_misfit", lambda _: -np.inf)
     with pytest.warns(UnphysicalStateWarning, match="No state was found"):
