@@ -616,7 +616,7 @@ def expect(holds: bool, fault: str) -> None:
         raise UnreadableError(fault)
 
 
-def text_of(path: str) -> bytes:
+def text_of(path: str) -> str:
     with open(os.path.expanduser(path), "rb") as raw:
         stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
         try:
@@ -626,7 +626,11 @@ def text_of(path: str) -> bytes:
         except (gzip.BadGzipFile, zlib.error) as fault:
             raise UnreadableError(f"its gzip data are damaged: {fault}") from None
         stream.seek(0)
-        return stream.read(size)
+        data = stream.read(size)
+    try:  # here, so that the bytes are freed before the numbers take their room
+        return data.decode(json.detect_encoding(data), "surrogatepass")
+    except UnicodeDecodeError as fault:
+        raise UnreadableError(f"it is not JSON: {fault}") from None
 
 
 def size_of(chunks: Iterable[bytes]) -> int:
@@ -657,7 +661,7 @@ def size_of(chunks: Iterable[bytes]) -> int:
     return size
 
 
-def json_of(text: bytes) -> Any:
+def json_of(text: str) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         expect(len(dict(pairs)) == len(pairs), "a field occurs twice")
         return dict(pairs)
@@ -668,9 +672,8 @@ def json_of(text: bytes) -> Any:
     except RecursionError:
         raise UnreadableError(too_deep) from None
     except ValueError as fault:
-        whole = getattr(fault, "doc", "not even text")
-        is_open = re.match(r"\s*{", whole) and whole.count("{") > whole.count("}")
-        expect(bool(whole) and not whole.isspace() and not is_open, "it is cut off")
+        is_open = re.match(r"\s*{", text) and text.count("{") > text.count("}")
+        expect(bool(text) and not text.isspace() and not is_open, "it is cut off")
         raise UnreadableError(f"it is not JSON: {fault}") from None
     level = [file]
     for _ in range(MOST_DEPTH + 1):

@@ -69,7 +69,9 @@ def parsed(source: BufferedIOBase) -> Any:
     size = _measured(source)
     source.seek(0)
     try:
-        document = json.loads(source.read(size), parse_int=float, object_pairs_hook=_object)
+        document = json.loads(
+            _decoded(source.read(size)), parse_int=float, object_pairs_hook=_object
+        )
     except json.JSONDecodeError as error:
         text = error.doc
         is_open = re.match(r"\s*\{", text) and text.count("{") > text.count("}")
@@ -82,6 +84,11 @@ def parsed(source: BufferedIOBase) -> Any:
         raise FormatError(_TOO_DEEP) from None
     _inspect([document], 0)
     return document
+
+
+def _decoded(data: bytes) -> str:
+    """As ``json.loads`` would, which may keep the bytes in memory while it parses."""
+    return data.decode(json.detect_encoding(data), "surrogatepass")
 
 
 def _measured(source: BufferedIOBase) -> int:
