@@ -23,9 +23,10 @@ def call_with(keywords: str) -> str:
     entry = _entry()
     if entry is None:  # a solver called, and no function of the package
         return f"tau3_e_op({keywords})"
-    if "qubits" in inspect.getargs(entry).args:
+    arguments = inspect.getargs(entry)
+    if "qubits" in arguments.args or arguments.varkw:
         return f"{entry.co_name}(states, {keywords})"
-    return f"three_tangle(states, {keywords}), since {entry.co_name} takes only three qubits"
+    return f"three_tangle(states, {keywords}) ({entry.co_name} itself has no such argument)"
 
 
 def _entry() -> CodeType | None:

@@ -28,6 +28,8 @@ def is_numbers(items: np.ndarray | Sequence[Any]) -> bool:
     lengths: list[int] = []
     first: Any = items
     while isinstance(first, list | tuple) and first and len(lengths) < MOST_AXES:
+        if isinstance(first[0], Number) and getattr(first[-1], "shape", None):
+            return False  # a number beside a state, as in a list of pairs
         lengths.append(len(first))
         first = first[0]
     is_tensor = len(lengths) in (3, 6) and set(lengths) == {2}

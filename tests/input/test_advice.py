@@ -150,6 +150,12 @@ def test_the_call_for_a_larger_system_is_one_of_the_function_that_was_called(nam
     assert eval(f"qtt.{call}", {"qtt": qtt, "states": states}) is not None
 
 
+def test_a_plot_of_a_larger_system_is_named():
+    pytest.importorskip("matplotlib")
+    with pytest.raises(ValueError, match=r"as in plot_tau3\(states, qubits="):
+        qtt.plots.plot_tau3([qutip.ghz_state(4)])
+
+
 def test_an_e_op_on_a_larger_system_is_named():
     with pytest.raises(ValueError, match=r"tau3_e_op\(qubits=\(0, 1, 2\)\)"):
         qutip.sesolve(qutip.qeye([2] * 4), qutip.ghz_state(4), [0, 1], e_ops=[qtt.tau3_e_op()])
@@ -172,6 +178,11 @@ def test_an_e_op_on_a_larger_system_is_named():
 def test_a_pair_is_told_which_item_holds_the_states(pair):
     cure = re.search(r"item \d, as in (.*)\.$", message(pair))[1]
     assert np.ravel(tau3_lower_bound(eval(cure, {"pair": pair})))[0] == approx(1)
+
+
+def test_a_list_of_pairs_is_told_the_same():
+    for pairs in ([(-GHZ.proj()).groundstate()] * 3, list(enumerate([ph.GHZ] * 2))):
+        assert re.search("State 0 is a pair.*item 1", message(pairs))
 
 
 def test_a_pair_of_states_is_no_such_pair():
