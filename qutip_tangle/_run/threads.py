@@ -78,11 +78,12 @@ def _functions_of(library: Any) -> _Blas:
     The latter are slower. From version 3.8 on they also obey only one Python thread at a time for
     such a library, and here the thread that restores may not be the one that limited.
     """
-    if library.internal_api == "openblas" and library.threading_layer == "pthreads":
+    dynlib = getattr(library, "dynlib", None)  # threadpoolctl 3.1 keeps it private
+    if dynlib and library.internal_api == "openblas" and library.threading_layer == "pthreads":
         for prefix, suffix in product(("", "scipy_"), ("", "64_", "_64")):
             names = [f"{prefix}openblas_{verb}_num_threads{suffix}" for verb in ("get", "set")]
-            if all(hasattr(library.dynlib, name) for name in names):
-                return _Blas(*(getattr(library.dynlib, name) for name in names))
+            if all(hasattr(dynlib, name) for name in names):
+                return _Blas(*(getattr(dynlib, name) for name in names))
     return _Blas(library.get_num_threads, library.set_num_threads)
 
 

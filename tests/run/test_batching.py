@@ -15,10 +15,10 @@ from pytest import approx
 
 import qutip_tangle as qtt
 from qutip_tangle._run.batching import run
+from qutip_tangle._run.pools import Pool, forked_pool
 from qutip_tangle._run.worker import Job
 
 MAPS = [{"map": name, "num_cpus": 2} for name in ("serial", "parallel", "loky")]
-posix = pytest.mark.skipif(os.name != "posix", reason="needs process groups and fork")
 
 
 @pytest.fixture(scope="module")
@@ -91,11 +91,54 @@ def test_a_failure_in_a_worker_names_the_state(options):
     assert isinstance(caught.value.__cause__, ZeroDivisionError)
 
 
-@posix
-def test_a_worker_that_dies_is_reported():
+@pytest.mark.parametrize("options", MAPS[1:], ids=str)
+def test_a_worker_that_dies_is_reported(options):
     with pytest.raises(RuntimeError, match=r"State 0.* A worker died.* memory"):
-        run(Job(die), [ph.GHZ], options=MAPS[1])
+        run(Job(die), [ph.GHZ], options=options | {"num_cpus": 1})
     assert not multiprocessing.active_children()
+
+
+UNGUARDED = """
+import multiprocessing, qutip, qutip_tangle
+qutip.solver.parallel.mp_context = multiprocessing.get_context("spawn")  # as on Windows
+options = {"map": "parallel", "num_cpus": 1}
+states = [0.8 * qutip.ghz_state(3).proj() + 0.2 * qutip.rand_dm([2] * 3, seed=0)]
+states += [qutip.tensor(qutip.sigmax(), qutip.qeye([2, 2])) @ states[0]]
+states[1] @= qutip.tensor(qutip.sigmax(), qutip.qeye([2, 2]))
+for function in (qutip_tangle.tau3_lower_bound, qutip_tangle.three_tangle):
+    try:
+        function(states, options=options)
+    except RuntimeError as error:
+        if __name__ != "__main__":
+            raise
+        print(hasattr(error, "tangle"), error)
+"""
+
+
+def test_a_missing_main_guard_is_named_and_not_blamed_on_memory(tmp_path):
+    (script := tmp_path / "unguarded.py").write_text(UNGUARDED)
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=300)
+    lines = done.stdout.splitlines()
+    assert [line.split()[0] for line in lines] == ["False", "True"], done.stderr
+    assert all('if __name__ == "__main__"' in line and "memory" not in line for line in lines)
+
+
+def test_more_workers_than_windows_can_wait_for_are_not_an_error(monkeypatch):
+    if sys.platform == "win32":  # elsewhere they would all be forked at once
+        options = {"map": "parallel", "num_cpus": 64}
+        assert qtt.tau3_lower_bound(ph.GHZ, options=options) == approx(1)
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert [Pool(forked_pool, number).workers for number in (8, 64)] == [8, 60]
+
+
+def process_id(states):
+    return np.array([os.getpid()])
+
+
+def test_one_pool_serves_all_progress_bars_of_a_generator(capsys):
+    options = {"map": "parallel", "num_cpus": 1, "progress_bar": "text"}
+    assert len(set(run(Job(process_id, chunk=1), iter([ph.GHZ] * 40), options=options))) == 1
+    assert capsys.readouterr().out.count("Total") == 2
 
 
 @pytest.mark.parametrize("wrap", [list, iter])
@@ -165,7 +208,7 @@ if __name__ == "__main__":
 def test_the_mpi_map_under_mpiexec(states, tmp_path):
     search = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     mpiexec = shutil.which("mpiexec", path=search)
-    if not (mpiexec and find_spec("mpi4py")) and not os.environ.get("REQUIRE_MPI"):
+    if not (mpiexec and find_spec("mpi4py")):
         pytest.skip("needs mpi4py and mpiexec: pip install mpi4py mpich")
     files = [tmp_path / name for name in ("job.py", "states.npy", "out.npz")]
     files[0].write_text(MPI_RUN)

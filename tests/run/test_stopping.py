@@ -18,7 +18,7 @@ from pytest import approx
 import qutip_tangle as qtt
 from qutip_tangle._run import pools
 
-pytestmark = pytest.mark.skipif(
+posix = pytest.mark.skipif(
     os.name != "posix" or not shutil.which("ps"), reason="needs process groups and ps"
 )
 
@@ -89,6 +89,7 @@ def wait_for_two_tasks(job):
     assert [job.stdout.readline() for _ in range(2)] == ["working\n"] * 2
 
 
+@posix
 def test_ctrl_c_stops_every_worker_also_while_they_start():
     runs = [("loky", True), ("parallel", True), ("loky", False), *[("parallel", False)] * 2]
     with started(ENDLESS_RUN, runs) as job:
@@ -101,6 +102,7 @@ def test_ctrl_c_stops_every_worker_also_while_they_start():
         assert "Traceback" not in job.stderr.read()
 
 
+@posix
 @pytest.mark.parametrize("name", ["parallel", "loky"])
 def test_busy_and_idle_workers_end_with_a_caller_that_is_terminated(name):
     with started(ENDLESS_RUN, [(name, False)]) as job:
@@ -143,22 +145,41 @@ def test_ctrl_c_is_not_lost_while_scs_sets_up():
         assert job.stdout.read() == "stopped True 0\n"
 
 
-def pause(seconds, _):
-    for _ in range(round(100 * seconds)):
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
         time.sleep(0.01)
-    return seconds
+    raise TimeoutError
 
 
-def test_a_pool_that_is_stopped_hands_over_what_is_finished():
+def work_until_stopped(name, folder):
+    """The task "quick" ends when it is told to, and the others only by an interrupt."""
+    (folder / f"{name}.began").touch()
+    try:
+        wait_until(lambda: name == "quick" and (folder / "go").exists())
+    except KeyboardInterrupt:
+        (folder / f"{name}.stopped").touch()
+        raise
+    (folder / f"{name}.ended").touch()
+    return name
+
+
+@pytest.mark.parametrize("start", [pools.forked_pool, pools.loky_pool])
+def test_a_pool_that_is_stopped_stops_every_worker_and_hands_over_what_is_finished(start, tmp_path):
     def values():
-        yield from (0.05, 1000)
-        time.sleep(1)
+        yield from ("a", "b", "quick")
+        wait_until(lambda: len(list(tmp_path.glob("*.began"))) == 3)
+        (tmp_path / "go").touch()
+        wait_until((tmp_path / "quick.ended").exists)
+        time.sleep(0.2)
         raise KeyboardInterrupt
 
     collected = []
     with pytest.raises(KeyboardInterrupt):
-        pools.Pool(pools.forked_pool, 3).map(pause, values(), None, collected.append)
-    assert collected == [0.05]
+        pools.Pool(start, 4).map(work_until_stopped, values(), tmp_path, collected.append)
+    assert collected == ["quick"]
+    assert sorted(each.stem for each in tmp_path.glob("*.stopped")) == ["a", "b"]
     assert not multiprocessing.active_children()
 
 
@@ -176,6 +197,7 @@ def test_an_error_in_a_generator_comes_out_as_it_is(kind, name):
     assert caught.value is error
 
 
+@posix
 def test_a_generator_can_be_interrupted_and_can_use_loky_itself():
     z, options = ph.on(qutip.sigmaz(), 0), {"map": "loky", "num_cpus": 1}
     handling = signal.getsignal(signal.SIGINT), signal.pthread_sigmask(signal.SIG_BLOCK, ())

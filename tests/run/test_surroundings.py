@@ -205,8 +205,10 @@ def test_two_threads_get_the_plain_results_while_a_third_sees_nothing_change():
     table, before = calls(**inputs()), process_state()
     with ThreadPoolExecutor(2) as threads:
         runs = [threads.submit(run_all, table) for _ in range(2)]
+        looks = 0
         while wait(runs, timeout=0.002).not_done:
             assert process_state() == before
-    assert process_state() == before
+            looks += 1
+    assert looks and process_state() == before
     for run in runs:
         assert_plain(run.result())
