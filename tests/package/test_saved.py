@@ -25,7 +25,7 @@ import qutip_tangle as qtt
 RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
 
 
-@pytest.fixture(scope="module", params=["0.1.0", "0.2.0"])
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0", "0.3.0"])
 def path(tmp_path_factory, request):
     # QuTiP's own objects do not open under every other version of it.
     writer = "5.0.4" if qutip.__version__.startswith("5.0.") else "5.3.1"
@@ -89,7 +89,7 @@ def test_an_e_op_still_gives_what_it_recorded(saved, name, capsys):
         assert e_op(0, rho) == qtt.tau3_lower_bound(rho, **E_OPS[name] | {"options": None})
 
 
-@pytest.mark.parametrize("path", ["0.2.0"], indirect=True)
+@pytest.mark.parametrize("path", ["0.2.0", "0.3.0"], indirect=True)
 def test_the_results_of_the_roof_are_whole(saved):
     certificate = dataclasses.replace(saved["roof"], roof=dataclasses.replace(saved["roof"].roof))
     assert certificate.verify() and certificate.value == approx(TANGLE, abs=1e-3)
@@ -102,6 +102,83 @@ def test_the_results_of_the_roof_are_whole(saved):
         estimate.route == "roof"
         and 0 < estimate.lower <= qutip.expect(estimate.witness, ph.qobj(RHO)) + 0.1
     )
+
+
+def whole(result):
+    """A copy that was built from every field, so that one which a pickle lacks is missed."""
+    return dataclasses.replace(result)
+
+
+since_0_3 = pytest.mark.parametrize("path", ["0.3.0"], indirect=True)
+
+
+@since_0_3
+def test_every_kind_of_proof_is_whole(saved):
+    for name, field, kind in [
+        ("zones", "roof", qtt.RoofProof),
+        ("rank two", "rank_two", qtt.RankTwoProof),
+        ("support", "support", qtt.SupportProof),
+    ]:
+        proof = whole(getattr(saved[name], field))
+        certificate = dataclasses.replace(saved[name], **{field: proof})
+        assert type(proof) is kind and certificate.verify() and certificate.value > 0.02
+        assert not dataclasses.replace(certificate, value=certificate.value + 1e-3).verify()
+    assert len(saved["zones"].roof.zones) > 1
+    data = pickle.dumps(saved["tangles"])
+    kinds = b"RoofProof", b"RankTwoProof", b"SupportProof", b"PlaneProof", b"SumOfSquares"
+    assert all(kind in data for kind in kinds)
+
+
+@since_0_3
+def test_tangles_verify_and_show_their_evidence(saved):
+    tangles = {name: whole(tangle) for name, tangle in saved["tangles"].items()}
+    for name, tangle in tangles.items():
+        assert type(tangle) is qtt.Tangle and tangle.verify(), name
+        assert np.all(tangle.converged) == (name != "timeout") == ("not" not in repr(tangle))
+        assert np.all(tangle.uncertainty > 0) == ("uncertain" in name)
+        last = tangle[(-1,) * len(tangle.shape)]
+        found = last.decomposition
+        rebuilt = sum(w * ket.proj() for w, ket in zip(found.weights, found.kets, strict=True))
+        assert rebuilt.full() == approx(last.state.full(), abs=1e-9)
+        assert qutip.expect(last.witness, last.state) >= last.lower - 1e-6
+    exact = np.array([[1, 0], [TANGLE, ph.WHITE_NOISE_TANGLES[0.9]]])
+    assert tangles["grid"].value == approx(exact, abs=1e-6)
+    assert tangles["loaded"].value == approx(exact, abs=1e-6)
+    assert list(tangles["curve"].times) == [0, 0.01, 0.02]
+    assert tangles["timeout"].stats["end_condition"] == "timeout"
+    assert whole(saved["ckw decomposition"]).convention == tangles["ckw"].convention == "ckw"
+
+
+@since_0_3
+@pytest.mark.parametrize(
+    "name",
+    ["curve", "grid", "uncertain", "ckw", "uncertain ckw", "support", "timeout", "loaded"],
+)
+def test_a_tangle_can_be_refined_and_written_as_a_proof_file(path, name, tmp_path):
+    old = qutip.qload(path)["tangles"][name]
+    new = old.refined(1e-3)
+    assert np.all(new.converged) and new.verify()
+    assert np.all(old.lower <= new.lower) and np.all(new.upper <= old.upper + 1e-9)
+    old.save(tmp_path / "proof.json")
+    assert np.array_equal(qtt.load(tmp_path / "proof.json").lower, old.lower)
+
+
+@since_0_3
+@pytest.mark.parametrize(("name", "tangle"), [("roof", "curve"), ("ckw", "ckw")])
+def test_an_e_op_that_has_followed_a_curve_goes_on(saved, name, tangle):
+    result, bracket = saved["used result"], saved["tangles"][tangle][0 if name == "roof" else 2]
+    again = [result.e_ops[name](t, rho) for t, rho in zip(result.times, result.states, strict=True)]
+    assert again == approx(result.e_data[name], abs=1e-2)
+    assert bracket.lower - 1e-2 <= again[0] <= bracket.upper
+
+
+@since_0_3
+def test_an_estimate_keeps_its_witness_and_a_warning_its_text(saved):
+    estimate = whole(saved["readout estimate"])
+    assert estimate.readout == ((0.01, 0.02),) * 3 and 0 < estimate.held_out <= estimate.shots
+    assert len(estimate.scores) == 4 and 0.5 < estimate.lower <= estimate.value
+    assert 0.5 < qutip.expect(estimate.witness, ph.qobj(RHO)) <= TANGLE
+    assert type(saved["warning"]) is qtt.ToleranceWarning and "timeout" in str(saved["warning"])
 
 
 def test_e_ops_keep_their_keywords(saved):
