@@ -8,12 +8,11 @@ import numpy as np
 import qutip
 
 from .._checks.integers import exact
-from .._checks.plane import PlaneProof
 from .._checks.rank_two import RankTwoProof
 from .._checks.roof import RoofProof
 from .._checks.squares import SumOfSquares
 from .._checks.support import SupportProof
-from .._checks.witness import prove, witness_of
+from .._checks.witness import MALFORMED, prove, witness_of
 from .._input.keywords import Criterion, LowerMethod
 from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Stack
@@ -23,21 +22,13 @@ from .._run.batching import run_flat, unwrapped
 from .._run.options import Options
 from .._run.threads import on_one_blas_thread
 from . import jobs, output
-from .saved import public
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from . import types as t
 
-public(PlaneProof)
-public(SumOfSquares)  # their own layer imports nothing
-public(RoofProof)
-public(RankTwoProof)
-public(SupportProof)
 
-
-@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate:
     """A lower bound on the tangle of a state, with its proof, from :func:`certify`.
@@ -131,7 +122,7 @@ class Certificate:
                 and np.array_equal(self.state.full(), proved.state)
                 and np.array_equal(self.witness.full(), proved.witness)
             )
-        except (ValueError, TypeError, AttributeError, LookupError, OverflowError):  # malformed
+        except MALFORMED:
             return False
 
 

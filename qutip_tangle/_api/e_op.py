@@ -15,7 +15,6 @@ from .._run.messages import TrajectoryWarning, warn
 from .._run.options import Execution, Options
 from .._run.worker import Job
 from . import jobs
-from .saved import old_e_op_keywords, public
 
 _NO_BOUND = (
     "tau3_e_op sees single trajectories here, and the average of its values is not a lower bound "
@@ -23,8 +22,9 @@ _NO_BOUND = (
     "result to tau3_lower_bound."
 )
 
+_MAPS = {"serial_map": "serial", "parallel_map": "parallel", "loky_pmap": "loky", "mpi_pmap": "mpi"}
 
-@public
+
 def tau3_e_op(
     *,
     convention: ConventionName = "sqrt",
@@ -50,10 +50,6 @@ def tau3_e_op(
         lower bound, which is within ``tolerance`` of the CKW tangle, by default 1e-3.
     method, criterion, tolerance, qubits, levels, uncertainty, options
         As for :func:`tau3_lower_bound`. A progress bar belongs in the solver's own options.
-
-    Returns
-    -------
-    callable
 
     Warns
     -----
@@ -148,10 +144,10 @@ class BoundEOp:
         return tau3_e_op, (), {"keywords": self._keywords, "fatal": run and self._warn(run)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        keywords = state["keywords"] if "keywords" in state else old_e_op_keywords(state)
+        keywords = state["keywords"] if "keywords" in state else _old_keywords(state)
         vars(self).update(vars(BoundEOp(**keywords)), _fatal=state.get("fatal"))
 
-    def _warn(self, run: trajectories.Run) -> bool:
+    def _warn(self, run: trajectories.SolverRun) -> bool:
         """Warn once a run. An error is only reported, since raising it could wreck a map."""
         fatal = self._fatal if run.result is None else self._runs.get(run.result)
         if fatal is None:
@@ -165,3 +161,23 @@ class BoundEOp:
             else:
                 self._runs[run.result] = fatal
         return fatal
+
+
+def _old_keywords(state: dict[str, Any]) -> dict[str, Any]:
+    """The call of ``tau3_e_op`` that made the e_op of version 0.1.0 with these attributes."""
+    measure, uncertainty, *_ = state["_job"].fields
+    selection, execution = vars(state["_selection"]), vars(state["_execution"])
+    map_keywords = dict(execution["_map_kw"])
+    return {
+        **getattr(measure, "keywords", {"method": "sos"}),  # the others were partial functions
+        "qubits": selection["qubits"],
+        "levels": selection["levels"],
+        "uncertainty": uncertainty,
+        "options": {
+            "map": _MAPS[execution["_map"].__name__],
+            "num_cpus": map_keywords.pop("num_cpus", None),
+            "mpi_options": map_keywords,
+            "progress_bar": execution["_bar"],
+            "progress_kwargs": dict(execution["_bar_kwargs"]),
+        },
+    }

@@ -6,14 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._input import keywords
 from .._input.reading import Place, Shape
-from .._input.states import Ball, States
-from .._math.arrays import RESOLUTION, Reals, Stack
+from .._input.states import States
 from .._methods import effort
 from .._methods.conventions import CONVENTIONS
 from .._methods.enclosing.enclosure import Enclosure
@@ -25,15 +24,12 @@ from .._run.pools import ctrl_c_deferred
 from .._run.supervision import Progress, effort_of
 from .._run.threads import one_blas_thread
 from . import output
+from .tangle_data import COUNTS, Evidence, TangleData
 
-if TYPE_CHECKING:
-    from .tangle import Tangle
+_Tangle = TypeVar("_Tangle", bound=TangleData)
 
 # The floats of a widened state are not exactly rho + radius I, which the exact check takes.
 _WIDENING = 1e-12
-
-# A ket's tangle below the resolution counts as 0, and is itself computed with rounding.
-UPPER_SLACK = 2 * RESOLUTION
 
 _SO_FAR = (
     "The Tangle so far, whose bounds all hold, is this exception's attribute .tangle. Use "
@@ -42,35 +38,7 @@ _SO_FAR = (
 )
 
 
-class _FromFile(TypedDict, total=False):
-    claims: Reals
-    """The upper bounds of a proof file, which must be proved as they stand."""
-
-
-class Evidence(_FromFile):
-    """Plain values, as they are pickled. All but the seed have one entry for each state."""
-
-    factor: Stack
-    radius: Reals
-    trace_radius: Reals
-    proofs: tuple[Any, ...]
-    filters: Stack
-    mixings: tuple[Stack, ...]
-    seed: int
-
-
-def ball_of(evidence: Evidence, index: int) -> Ball:
-    return Ball(
-        evidence["factor"][index], evidence["radius"][index], evidence["trace_radius"][index]
-    )
-
-
-def states_of(evidence: Evidence) -> States:
-    scale = np.ones(len(evidence["factor"]))
-    return States(evidence["factor"], scale, evidence["radius"], evidence["trace_radius"])
-
-
-def _holding(error: BaseException, so_far: Callable[[], "Tangle"]) -> BaseException:
+def _holding(error: BaseException, so_far: Callable[[], TangleData]) -> BaseException:
     """The same kind of error, with the work so far. A further Ctrl-C must not lose that."""
     stop = None
     while stop is None:
@@ -101,17 +69,16 @@ class Run:
         self._deadline = self._started + seconds
 
     def tangle(
-        self, kind: type["Tangle"], states: States, shape: Shape, times: Any, old: "Tangle | None"
-    ) -> "Tangle":
+        self, kind: type[_Tangle], states: States, shape: Shape, times: Any, old: _Tangle | None
+    ) -> _Tangle:
         """Enclose the states, from the evidence of an ``old`` result if there is one."""
         enclosure, counts = None, Counter[str]()
 
-        def so_far(end: str | None) -> tuple["Tangle", Record]:
+        def so_far(end: str | None) -> tuple[_Tangle, Record]:
             assert enclosure
             record = enclosure.record()
-            return kind(
-                **self._fields(states, record, shape, counts, old, end), times=times
-            ), record
+            fields = self._fields(states, record, shape, counts, old, end)
+            return kind(**fields, times=times), record
 
         try:
             with self._working(len(states.factor), counts):
@@ -123,7 +90,7 @@ class Run:
                 raise
             cause = None if isinstance(error, KeyboardInterrupt) else error
             raise _holding(error, lambda: so_far("interrupted")[0]) from cause
-        self._warn(tangle, record)
+        self._warn(tangle, shape, record)
         return tangle
 
     @contextmanager
@@ -140,7 +107,7 @@ class Run:
         finally:
             bar.finished()
 
-    def _started_from(self, states: States, old: "Tangle | None") -> Enclosure:
+    def _started_from(self, states: States, old: TangleData | None) -> Enclosure:
         enclosure = Enclosure(CONVENTIONS[self._name].start, states, self._request)
         if old is not None:
             known, lower = old._evidence, np.ravel(old.lower)
@@ -153,7 +120,7 @@ class Run:
         record: Record,
         shape: Shape,
         counts: Counter[str],
-        old: "Tangle | None",
+        old: TangleData | None,
         end: str | None,
     ) -> dict[str, Any]:
         below, above, widths = record
@@ -171,7 +138,7 @@ class Run:
         }
         stats = {
             "seconds": time.time() - self._started,
-            **{name: counts[name] for name in ("searches", "proofs refused", "breakdowns")},
+            **{name: counts[name] for name in COUNTS},
             "end_condition": end or ("converged" if converged.all() else "stalled"),
         }
         # Without filters the witness is 0, which is the best one where there is no tangle.
@@ -193,11 +160,11 @@ class Run:
             "_evidence": evidence,
         }
 
-    def _warn(self, tangle: "Tangle", record: Record) -> None:
+    def _warn(self, tangle: TangleData, shape: Shape, record: Record) -> None:
         assert record.widths is not None
         if first := missed(record.widths, self._request):
-            times = np.broadcast_to(np.array(tangle.times, dtype=object), tangle.shape).ravel()
-            name = Place((), times[first.position], tangle.shape).name(first.position)
+            times = np.broadcast_to(np.array(tangle.times, dtype=object), shape).ravel()
+            name = Place((), times[first.position], shape).name(first.position)
             others = f" In all, {first.affected} states miss it." * (first.affected > 1)
             cure = (
                 "The timeout ended the work, so value can be as far off as the bracket is wide. "

@@ -17,10 +17,6 @@ def load(path: str | os.PathLike[str]) -> Tangle:
     path : str or path
         A proof file, gzipped or not. A leading ``~`` is the home folder.
 
-    Returns
-    -------
-    Tangle
-
     Raises
     ------
     ValueError

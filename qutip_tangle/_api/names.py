@@ -1,4 +1,4 @@
-"""Every public name of the top level."""
+"""Every public name of the top level, by which it then goes in pickles and in help."""
 
 from .._checks.plane import PlaneProof
 from .._checks.rank_two import RankTwoProof
@@ -10,7 +10,6 @@ from .certificates import Certificate, certify
 from .e_op import tau3_e_op
 from .loading import load
 from .lower_bounds import tau3, tau3_approx, tau3_lower_bound
-from .saved import public
 from .symmetric import (
     ghz_coordinates,
     ghz_symmetric_state,
@@ -69,4 +68,4 @@ __all__ = [
 ]
 
 for _name in __all__:
-    public(globals()[_name])
+    globals()[_name].__module__ = __name__.partition(".")[0]

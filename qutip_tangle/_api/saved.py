@@ -9,18 +9,9 @@ import sys
 from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Any, TypeVar
-
-_Named = TypeVar("_Named")
+from typing import Any
 
 _TOP = __name__.partition(".")[0]
-_MAPS = {"serial_map": "serial", "parallel_map": "parallel", "loky_pmap": "loky", "mpi_pmap": "mpi"}
-
-
-def public(named: _Named) -> _Named:
-    """Make a class or a function go by its name at the top level."""
-    named.__module__ = _TOP
-    return named
 
 
 class _Remains:
@@ -52,9 +43,10 @@ _GONE = {
 def _successor(names: tuple[str, ...], name: str) -> Any:
     if name not in names:
         raise AttributeError(name)
+    public = import_module(".names", __package__)
     if name == "_LowerBoundEOp":
         return import_module(".e_op", __package__).BoundEOp
-    return getattr(sys.modules[_TOP], name, _Remains)
+    return getattr(public, name, _Remains)
 
 
 def register_old_modules() -> None:
@@ -63,23 +55,3 @@ def register_old_modules() -> None:
         module = ModuleType(f"{_TOP}.{name}")
         vars(module).update(__getattr__=partial(_successor, contents), __path__=[])
         sys.modules[module.__name__] = module
-
-
-def old_e_op_keywords(state: dict[str, Any]) -> dict[str, Any]:
-    """The call of ``tau3_e_op`` that made the e_op of version 0.1.0 with these attributes."""
-    measure, uncertainty, *_ = state["_job"].fields
-    selection, execution = vars(state["_selection"]), vars(state["_execution"])
-    map_keywords = dict(execution["_map_kw"])
-    return {
-        **getattr(measure, "keywords", {"method": "sos"}),  # the others were partial functions
-        "qubits": selection["qubits"],
-        "levels": selection["levels"],
-        "uncertainty": uncertainty,
-        "options": {
-            "map": _MAPS[execution["_map"].__name__],
-            "num_cpus": map_keywords.pop("num_cpus", None),
-            "mpi_options": map_keywords,
-            "progress_bar": execution["_bar"],
-            "progress_kwargs": dict(execution["_bar_kwargs"]),
-        },
-    }

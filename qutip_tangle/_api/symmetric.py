@@ -32,10 +32,6 @@ def ghz_symmetric_state(x: float, y: float) -> qutip.Qobj:
         GHZ± lie at ``(±1/2, sqrt(3)/4)``, the third corner at ``(0, -1/(4 sqrt(3)))``, and the
         maximally mixed state at the origin.
 
-    Returns
-    -------
-    Qobj
-
     Raises
     ------
     ValueError
@@ -181,10 +177,6 @@ def ghz_witness(
         Whether to detect ``|000> + |111>`` or ``|000> - |111>``.
     v : float
         For "tangent" only: above 0 and at most 1; see :func:`ghz_w_line`.
-
-    Returns
-    -------
-    Qobj
 
     Examples
     --------

@@ -10,22 +10,20 @@ import numpy as np
 import qutip
 from numpy.typing import NDArray
 
-from .._checks.integers import exact
 from .._math.arrays import density, traces
 from .._methods.conventions import CONVENTIONS
 from .._run.options import Options
 from .._run.threads import on_one_blas_thread
 from . import output
 from .arithmetic import ActsAsValue
-from .enclosed import UPPER_SLACK, Evidence, Run, ball_of, states_of
+from .enclosed import Run
 from .proof_files import storing
-from .saved import public
+from .tangle_data import Evidence, TangleData, is_proved, states_of
 from .upper_bounds import Decomposition, decomposition_of
 
 
-@public
 @dataclass(frozen=True, eq=False, repr=False)
-class Tangle(ActsAsValue):
+class Tangle(TangleData, ActsAsValue):
     """The three-tangle of one state or of many, with its evidence, from :func:`three_tangle`.
 
     It is indexed like an array, and an item or a slice is a ``Tangle`` again. Comparisons,
@@ -62,16 +60,6 @@ class Tangle(ActsAsValue):
     (array([ True, False]), True)
     """
 
-    value: Any
-    lower: Any
-    upper: Any
-    converged: Any
-    convention: str
-    tolerance: float
-    times: Any
-    stats: dict[str, Any]
-    _evidence: Evidence
-
     @property
     def shape(self) -> tuple[int, ...]:
         """The leading shape of the input, which is () for one state."""
@@ -106,7 +94,7 @@ class Tangle(ActsAsValue):
         """
         evidence = self._one("witness")
         prove = CONVENTIONS[self.convention].check(evidence["proofs"][0])
-        return output.operator(prove(evidence["filters"][0], *ball_of(evidence, 0)).witness)
+        return output.operator(prove(evidence["filters"][0], *states_of(evidence).ball(0)).witness)
 
     @property
     def decomposition(self) -> Decomposition:
@@ -147,25 +135,7 @@ class Tangle(ActsAsValue):
         >>> tangle.verify(), dataclasses.replace(tangle, upper=0.9).verify()
         (True, False)
         """
-        try:
-            return all(self._verdicts())
-        except (ValueError, TypeError, AttributeError, LookupError, OverflowError):  # malformed
-            return False
-
-    def _verdicts(self) -> Iterator[bool]:
-        convention, evidence, checked = CONVENTIONS[self.convention], self._evidence, {}
-        claims = (np.ravel(each) for each in (self.lower, self.value, self.upper))
-        parts = evidence["proofs"], evidence["filters"], evidence["mixings"]
-        for k, row in enumerate(zip(*claims, *parts, strict=True)):
-            lower, value, upper, proof, filters, mixing = row
-            factor, *radii = ball = ball_of(evidence, k)
-            if id(proof) not in checked:
-                checked[id(proof)] = convention.check(proof)
-            yield exact(lower) <= checked[id(proof)](filters, *ball).value
-            above = convention.proved_upper(factor, mixing, *radii)
-            yield above <= exact(upper + UPPER_SLACK)
-            yield "claims" not in evidence or above <= exact(evidence["claims"][k])
-            yield lower <= value <= upper
+        return is_proved(self)
 
     @on_one_blas_thread
     def save(self, path: str | os.PathLike[str]) -> None:

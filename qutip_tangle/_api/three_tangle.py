@@ -51,10 +51,6 @@ def three_tangle(
     seed : int
         Fixes the random starts. NumPy's global generator is not used.
 
-    Returns
-    -------
-    Tangle
-
     Raises
     ------
     KeyboardInterrupt, MemoryError, RuntimeError

@@ -35,10 +35,6 @@ def normal_form(rho: Any) -> qutip.Qobj:
         One three-qubit state, of any trace. It is repaired as in :func:`tau3_lower_bound`, but
         keeps its trace.
 
-    Returns
-    -------
-    Qobj
-
     Examples
     --------
     >>> rho = 0.6 * qutip.ghz_state(3).proj() + 0.4 * qutip.basis([2, 2, 2], [0, 0, 1]).proj()
@@ -61,10 +57,6 @@ def align(rho: Any, criterion: Criterion = "tangle") -> qutip.Qobj:
         Maximise the tangle that the twirl keeps (where it keeps none, the best tangent witness),
         maximise the overlap with GHZ, or minimise the Hilbert-Schmidt distance from GHZ. The
         last two have the same optimum.
-
-    Returns
-    -------
-    Qobj
 
     Examples
     --------
@@ -115,10 +107,6 @@ def normal_form_super(rho: Any) -> qutip.Qobj:
     rho : Qobj or array_like
         As for :func:`normal_form`.
 
-    Returns
-    -------
-    Qobj
-
     Examples
     --------
     >>> ket = qutip.Qobj([0.8, 0, 0, 0, 0, 0, 0, 0.6], dims=[[2, 2, 2], [1, 1, 1]])
@@ -140,10 +128,6 @@ def align_super(rho: Any, criterion: Criterion = "tangle") -> qutip.Qobj:
     rho, criterion
         As for :func:`align`.
 
-    Returns
-    -------
-    Qobj
-
     Examples
     --------
     >>> qutip_tangle.align_super(qutip.w_state(3)).istp
@@ -157,10 +141,6 @@ def align_super(rho: Any, criterion: Criterion = "tangle") -> qutip.Qobj:
 @on_one_blas_thread
 def ghz_twirl_super() -> qutip.Qobj:
     """The channel ``S`` with ``S(rho) == ghz_twirl(rho)``. It is the same for every state.
-
-    Returns
-    -------
-    Qobj
 
     Examples
     --------
@@ -188,10 +168,6 @@ def pipeline_super(
         As for :func:`tau3_lower_bound`. "roof" and "sos" do not twirl, and have no superoperator.
     criterion : {"tangle", "fidelity", "distance"}
         As for :func:`tau3_lower_bound`.
-
-    Returns
-    -------
-    Qobj
 
     Notes
     -----

@@ -14,7 +14,6 @@ from .._methods import measures
 from .._run.batching import run, run_flat, unwrapped
 from .._run.options import Options
 from . import jobs, output
-from .saved import public
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from . import types as t
 
 
-@public
 class Bounds(NamedTuple):
     """The tangle lies between ``lower`` and ``upper``, which are floats or arrays.
 
@@ -36,7 +34,6 @@ class Bounds(NamedTuple):
     upper: Any
 
 
-@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
     """Pure states that mix to a given state, from :func:`decompose`.
@@ -144,10 +141,6 @@ def tau3_bounds(
         top of ``tolerance``.
     seed : int
         As for :func:`decompose`.
-
-    Returns
-    -------
-    Bounds
 
     Examples
     --------

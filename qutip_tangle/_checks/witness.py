@@ -20,6 +20,9 @@ from .support import SupportProof, support_witness
 # A float is the v of a tangent plane.
 Proof = float | SumOfSquares | RoofProof | RankTwoProof | PlaneProof | SupportProof
 
+# What a check raises for evidence that is false, or that was edited into another type or shape.
+MALFORMED = ValueError, TypeError, AttributeError, LookupError, OverflowError
+
 
 class Proved(NamedTuple):
     """A lower bound, with its state as floats, and its witness."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import qutip
 
-from .unreadable import NoStateError, UnreadableError
+from .unreadable import InputError, NoStateError
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -55,13 +55,13 @@ def refuse_pair(pair: list[Any] | tuple[Any, ...]) -> None:
         return
     is_run = isinstance(vectors, list) or (isinstance(vectors, np.ndarray) and vectors.ndim == 1)
     if is_run and len(vectors) == len(values) > 0 and isinstance(vectors[0], qutip.Qobj):
-        raise UnreadableError(
+        raise InputError(
             "is a pair of numbers and states, as eigenstates() returns. Pass its item 1, as in "
             "pair[1]."
         )
     if isinstance(pair, tuple) and _are_eigenvectors(values, vectors):
         columns = "pair[1].full()" if isinstance(vectors, qutip.Qobj) else "pair[1]"
-        raise UnreadableError(
+        raise InputError(
             "is a pair of eigenvalues and eigenvectors. Pass the columns of its item 1, as in "
             f"{columns}.T[..., None]."
         )

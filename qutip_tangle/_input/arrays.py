@@ -12,7 +12,7 @@ from .datasets import is_one_array
 from .keywords import is_integer
 from .shapes import is_numbers
 from .tables import Dims
-from .unreadable import ACCEPTED, NoStateError, UnreadableError
+from .unreadable import ACCEPTED, InputError, NoStateError
 
 
 def converted(item: Any) -> tuple[Any, Dims]:
@@ -36,7 +36,7 @@ def converted(item: Any) -> tuple[Any, Dims]:
 
 def _from_library(item: Any) -> tuple[Any, Dims]:
     if isinstance(item, np.ma.MaskedArray) and _is_masked(item):
-        raise UnreadableError("has masked entries. Give them values, as with array.filled(0).")
+        raise InputError("has masked entries. Give them values, as with array.filled(0).")
     if axes := tables.axes_of(item):
         if is_numbers(array := np.asarray(item)):
             return tables.by_labels(_numeric(array), axes)
@@ -55,7 +55,7 @@ def _numeric(item: Any) -> np.ndarray:
         array = foreign.joined(np.asarray(item))
         array = np.array(array.tolist()) if array.dtype == object else array
     except ValueError:
-        raise UnreadableError(f"has rows of unequal length. {ACCEPTED}") from None
+        raise InputError(f"has rows of unequal length. {ACCEPTED}") from None
     if array.dtype.names:
         raise NoStateError(
             f"has the fields {array.dtype.names}, which are not a real and an imaginary part. Pass "
@@ -74,7 +74,7 @@ def _own_dims(item: Any) -> Dims:
     listed = getattr(item, "dims", None)
     dims = _sizes(listed() if callable(listed) else listed)
     if dims and callable(listed) and dims != dims[::-1]:
-        raise UnreadableError(
+        raise InputError(
             f"has dims() of {dims}, and libraries differ in the end that they count from. Pass a "
             "Qobj, whose dims start at the leftmost digit of the index."
         )
@@ -100,7 +100,7 @@ def _sizes(listed: Any) -> Dims:
         return None
     sides = [dims for dims in map(_sizes, listed) if dims is None or set(dims) != {1}]
     if not sides or sides[0] != sides[-1] or not all(map(is_integer, [*listed[0], *listed[1]])):
-        raise UnreadableError(
+        raise InputError(
             f"has dims {listed}, which are not those of a state. Pass a ket or a density matrix."
         )
     return sides[0]
@@ -116,7 +116,7 @@ def _laid_out(array: np.ndarray, dims: list[int]) -> np.ndarray:
         return array[..., None]
     if shape in (tuple(dims), tuple(dims) * 2):
         return array.reshape(size, -1)
-    raise UnreadableError(
+    raise InputError(
         f"has dims {dims} but shape {shape}. Pass kets of shape (..., {size}, 1) or density "
         f"matrices of shape (..., {size}, {size})."
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .unreadable import UnreadableError
+from .unreadable import InputError
 
 Digits = tuple[int, ...]
 
@@ -62,7 +62,7 @@ def checked_basis(labels: Sequence[Any]) -> Basis | None:
     words = [",".join(_parts(label)) or str(label) for label in labels]
     bits = sum(bool(re.fullmatch("[01]{3,}|[01](,[01]){2,}", word)) for word in words)
     if 2 * bits > len(words):
-        raise UnreadableError(
+        raise InputError(
             "has labels that look like bit strings, but repeat, differ in length or are mixed with "
             f"others. Keep one row for each basis state, {_BY_POSITION}"
         )
@@ -71,7 +71,7 @@ def checked_basis(labels: Sequence[Any]) -> Basis | None:
     digits = _as_digits(labels)
     ranks = _ranks_as_numbers(words) or digits
     if ranks and ranks != sorted(ranks):
-        raise UnreadableError(
+        raise InputError(
             f"has the labels {', '.join(map(str, labels[:4]))}, ..., which may name basis states "
             f'in another order. Rename them to bit strings such as "010", {_BY_POSITION}'
         )

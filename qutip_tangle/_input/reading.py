@@ -18,7 +18,7 @@ from .repair import Raw
 from .shapes import MOST_AXES, stacked
 from .subsystems import Selection
 from .tables import Dims
-from .unreadable import UnreadableError
+from .unreadable import InputError
 
 Shape = tuple[int, ...]
 _Walk = Generator[tuple[Raw, list["Place"]], None, Shape]
@@ -60,7 +60,7 @@ def count(states: Any) -> int | None:
     """How many states there are, if that can be told without using up a generator."""
     try:
         return _count(states, ())
-    except UnreadableError:  # the reader will say why
+    except InputError:  # the reader will say why
         return None
 
 
@@ -94,7 +94,7 @@ def _is_container(item: object) -> bool:
 def _entered(container: object, above: tuple[int, ...]) -> tuple[int, ...]:
     """The identities of the containers around the items of this one."""
     if id(container) in above or len(above) > MOST_AXES:
-        raise UnreadableError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP)
     return (*above, id(container))
 
 
@@ -149,7 +149,7 @@ class Reader:
                     yield self._flush()
                 return ()
             return (yield from self._walk_other(item, place, _entered(item, above)))
-        except UnreadableError as error:
+        except InputError as error:
             raise error.shown_as(f"{place.name(noun=error.noun)} {error}") from None
 
     def _walk_other(self, item: Any, place: Place, above: tuple[int, ...]) -> _Walk:
@@ -170,7 +170,7 @@ class Reader:
         if not _is_container(item):
             return (yield from self._walk(results.held_states(item), place, above))
         if is_endless(item):
-            raise UnreadableError("never ends. Take a part of it with itertools.islice.")
+            raise InputError("never ends. Take a part of it with itertools.islice.")
         return (yield from self._walk_items(item, place, above))
 
     def _walk_items(
@@ -234,5 +234,5 @@ def is_endless(items: object) -> bool:
 
 def _within_depth(shape: Shape, place: Place) -> Shape:
     if len(place.path) + len(shape) > MOST_AXES:
-        raise UnreadableError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP)
     return shape

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .advice import call_with
-from .unreadable import UnreadableError, cure_for_size
+from .unreadable import InputError, cure_for_size
 
 Shape = tuple[int, ...]
 
@@ -44,7 +44,7 @@ def stacked(shape: Shape, *, larger: bool) -> Shape:
     if len(shape) >= 3 and set(shape) == {2}:
         half, odd = divmod(len(shape), 2)
         if larger and half >= 3 and not odd:
-            raise UnreadableError(
+            raise InputError(
                 f"has shape (2,) * {len(shape)}, which may be a ket or a matrix. Pass "
                 f"array.reshape(-1) for a ket, or array.reshape({2**half}, {2**half}) for a matrix."
             )
@@ -52,12 +52,12 @@ def stacked(shape: Shape, *, larger: bool) -> Shape:
     if not _holds_qubits(found):
         may_be_parts = len(shape) > 1 and shape[-1] == 2 and _holds_qubits((shape[-2], 1))
         cure = _PARTS * may_be_parts + _cure(shape)
-        raise UnreadableError(f"has shape {shape}, but {_SHAPES}. {cure}")
+        raise InputError(f"has shape {shape}, but {_SHAPES}. {cure}")
     if found[-2] > 8 and not larger:
         other = _cure(shape) if len(shape) > 2 else "Or pass a Qobj with its dims."
         if found[-2:] == (64, 1):
             other += " If it is a flattened density matrix, reshape it to (8, 8)."
-        raise UnreadableError(
+        raise InputError(
             f"has shape {shape}, which is more than three qubits. Choose three, as in "
             f"{call_with('qubits=(0, 1, 2)')}; qubit 0 is the leftmost bit. {other}"
         )

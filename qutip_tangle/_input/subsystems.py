@@ -14,7 +14,7 @@ from . import foreign
 from .advice import call_with
 from .keywords import is_integer
 from .reduction import WHOLE, Block, Cut
-from .unreadable import UnreadableError, cure_for_size
+from .unreadable import InputError, cure_for_size
 
 Qubits = Sequence[int] | None
 Levels = Sequence[int] | Sequence[Sequence[int]] | None
@@ -53,37 +53,37 @@ class Selection:
     def _resolve(self, dims: list[int]) -> tuple[list[int], list[list[int]]]:
         if len(dims) < 3:
             split = "If the space is a product of three or more, pass a Qobj whose dims say so."
-            raise UnreadableError(
+            raise InputError(
                 f"has subsystems of dimensions {dims}, but the three-tangle needs three. "
                 f"{cure_for_size(math.prod(dims), split)}"
             )
         if self.qubits is None and len(dims) > 3:
             smallest = sorted(range(len(dims)), key=lambda k: (dims[k] < 2, dims[k]))[:3]
             example = f"qubits={tuple(sorted(smallest))}" + ", levels=(0, 1)" * (dims.count(2) < 3)
-            raise UnreadableError(
+            raise InputError(
                 f"has {len(dims)} subsystems, of dimensions {dims}. "
                 f"Choose three, as in {call_with(example)}, or use ptrace."
             )
         qubits = self.qubits or [0, 1, 2]
         if max(qubits) >= len(dims):
-            raise UnreadableError(
+            raise InputError(
                 f"has {len(dims)} subsystems, so qubits={qubits} is out of range. "
                 "They count from 0."
             )
         kept = [dims[qubit] for qubit in qubits]
         if self.levels is None and kept != [2, 2, 2]:
             if self.qubits:
-                raise UnreadableError(
+                raise InputError(
                     f"has subsystems of dimensions {dims}, of which qubits={qubits} selects "
                     f"{kept}. Check the indices, or choose two levels of each with levels=."
                 )
-            raise UnreadableError(
+            raise InputError(
                 f"has subsystems of dimensions {kept}, which are not three qubits. "
                 f"Choose two levels of each, as in {call_with('levels=(0, 1)')}."
             )
         levels = self.levels or [[0, 1]] * 3
         if any(max(pair) >= size for pair, size in zip(levels, kept, strict=True)):
-            raise UnreadableError(
+            raise InputError(
                 f"has subsystems of dimensions {kept}, so levels={levels} is out of range. "
                 "They count from 0."
             )
@@ -93,24 +93,24 @@ class Selection:
 def _ket_or_operator(state: qutip.Qobj) -> tuple[Any, list[int]]:
     """The entries and the dims. No Qobj is built on the way, since that may tidy it up."""
     if state.issuper:
-        raise UnreadableError("is a superoperator, not a state. Apply it to one first: S(rho).")
+        raise InputError("is a superoperator, not a state. Apply it to one first: S(rho).")
     is_row = state.isbra or state.isoperbra
     is_stacked = state.isoperket or state.isoperbra
     dims, column_dims = state.dims[::-1] if is_row else state.dims
     if is_stacked:
         dims, column_dims = dims
         if state.superrep != "super":
-            raise UnreadableError(
+            raise InputError(
                 f"is an operator-ket in the representation {state.superrep!r}. "
                 "Pass the density matrix."
             )
     if dims != column_dims and (is_stacked or not (state.isket or state.isbra)):
-        raise UnreadableError(
+        raise InputError(
             f"has dims {state.dims}, whose two sides differ. Pass a ket or a density matrix."
         )
     size = math.prod(dims)
     if size ** (1 + is_stacked) != max(state.shape):
-        raise UnreadableError(
+        raise InputError(
             f"has dims {state.dims} but shape {state.shape}, as excitation-number-restricted "
             "states do. Embed it in the full tensor-product space first, as the manual shows under "
             '"Input".'

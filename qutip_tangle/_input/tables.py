@@ -11,7 +11,7 @@ import numpy as np
 from .labels import Basis, basis_of, checked_basis
 from .repair import SILENT_TRACE
 from .states import SILENT
-from .unreadable import UnreadableError
+from .unreadable import InputError
 
 Axes = list[list[Any]]
 Dims = list[int] | None
@@ -51,7 +51,7 @@ def by_labels(array: np.ndarray, axes: Axes) -> tuple[np.ndarray, Dims]:
         return _matrix(array, axes[-2], axes[-1])
     if _tells(rows) or _tells(columns):
         table = "table" if _tells(columns) else "table.T"
-        raise UnreadableError(
+        raise InputError(
             f"is a table of shape {array.shape}, which holds neither a matrix nor normalised kets. "
             f"Drop what is no amplitude; for kets, pass [ket for _, ket in {table}.iterrows()]."
         )
@@ -94,7 +94,7 @@ def _matrix(array: np.ndarray, index: list[Any], header: list[Any]) -> tuple[np.
     rows, columns = checked_basis(index), checked_basis(header)
     shown = [basis.dims for basis in (rows, columns) if basis and basis.dims]
     if shown and shown[0] != shown[-1]:
-        raise UnreadableError(
+        raise InputError(
             "has rows and columns whose labels name different systems. Give both the same labels."
         )
     if _tells(rows) == _tells(columns):
@@ -112,7 +112,7 @@ def _hermitian_one(one_side: np.ndarray, both_sides: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         one, both = (np.abs(x - x.conj().swapaxes(-1, -2)).max() for x in (one_side, both_sides))
     if max(one, both) <= 10 * min(one, both) + SILENT:
-        raise UnreadableError(
+        raise InputError(
             "has basis states as labels on one axis only, so the order of the other is unknown. "
             "Label both, as in table.columns = table.index, or pass table.to_numpy() to read it "
             "by position."

@@ -8,20 +8,20 @@ _DICKE = (
 )
 
 
-class UnreadableError(Exception):
+class InputError(Exception):
     """Says what is wrong with a state, and what to do."""
 
     noun = "state"
     shown_as: type[Exception] = ValueError
 
 
-class NoStateError(UnreadableError):
+class NoStateError(InputError):
     """It is no state at all."""
 
     shown_as = TypeError
 
 
-class ResultError(UnreadableError):
+class ResultError(InputError):
     """A solver's result lacks its states."""
 
     noun = "result"

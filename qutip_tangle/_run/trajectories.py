@@ -10,20 +10,20 @@ from qutip.solver.multitraj import MultiTrajResult, MultiTrajSolver
 from .messages import callers, package_of
 
 
-class Run(NamedTuple):
+class SolverRun(NamedTuple):
     """A solver's frame, and the result that it fills, which is None in a worker of its map."""
 
     frame: FrameType
     result: MultiTrajResult | None
 
 
-def calling_run() -> Run | None:
+def calling_run() -> SolverRun | None:
     """The run that the present call comes from."""
     runs = list(_runs(callers()))
     return next((run for run in runs if run.result is not None), runs[0] if runs else None)
 
 
-def sending_run(e_op: object) -> Run | None:
+def sending_run(e_op: object) -> SolverRun | None:
     """The run that was given ``e_op``, in any thread: a map pickles its tasks in its own."""
     for frame in sys._current_frames().values():
         for run in _runs(callers(frame)):
@@ -35,7 +35,7 @@ def sending_run(e_op: object) -> Run | None:
     return None
 
 
-def _runs(frames: Iterable[FrameType]) -> Iterator[Run]:
+def _runs(frames: Iterable[FrameType]) -> Iterator[SolverRun]:
     for frame in frames:
         if package_of(frame) == "multiprocessing" and frame.f_code.co_name == "_bootstrap":
             return  # a process starts here, and beyond it is the stack that a fork copied
@@ -43,4 +43,4 @@ def _runs(frames: Iterable[FrameType]) -> Iterator[Run]:
             names = frame.f_locals
             if isinstance(names.get("self"), MultiTrajSolver):
                 result = names.get("result")
-                yield Run(frame, result if isinstance(result, MultiTrajResult) else None)
+                yield SolverRun(frame, result if isinstance(result, MultiTrajResult) else None)

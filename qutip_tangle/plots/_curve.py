@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._api.jobs import chosen_in
-from .._api.lower_bounds import tau3_lower_bound
-from .._api.tangle import Tangle
-from .._api.three_tangle import three_tangle
-from .._api.upper_bounds import Bounds, tau3_bounds
+from .._api.names import Bounds, Tangle, tau3_bounds, tau3_lower_bound, three_tangle
 from .._input.keywords import ConventionName, choice
 from .._math.arrays import RESOLUTION, Reals
 from . import _canvas as canvas
@@ -69,10 +66,6 @@ def plot_tau3(
         Such as ``method``, ``tolerance``, ``qubits`` and ``levels``: for
         :func:`~qutip_tangle.tau3_lower_bound`, or with ``upper=True`` for
         :func:`~qutip_tangle.tau3_bounds`.
-
-    Returns
-    -------
-    fig, ax
 
     Warns
     -----

@@ -35,10 +35,6 @@ def plot_error_estimate(
     fig, ax : matplotlib Figure and Axes, optional
         Where to draw.
 
-    Returns
-    -------
-    fig, ax
-
     Examples
     --------
     >>> rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.rand_dm([2, 2, 2], seed=1)

@@ -10,8 +10,7 @@ import numpy as np
 import qutip
 from scipy import sparse
 
-from .._api.tangle import Tangle
-from .._api.upper_bounds import Bounds
+from .._api.names import Bounds, Tangle
 from .._input import foreign, tables
 from .._input.labels import basis_of
 from .._input.reading import is_endless

@@ -33,10 +33,6 @@ def plot_tau3_surface(
     fig, ax : matplotlib Figure and 3D Axes, optional
         Where to draw.
 
-    Returns
-    -------
-    fig, ax
-
     Examples
     --------
     >>> fig, ax = plots.plot_tau3_surface(witnesses=True)

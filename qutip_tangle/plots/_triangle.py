@@ -62,10 +62,6 @@ def plot_ghz_triangle(
     fig, ax : matplotlib Figure and Axes, optional
         Where to draw.
 
-    Returns
-    -------
-    fig, ax
-
     Examples
     --------
     >>> fig, ax = plots.plot_ghz_triangle([qutip.ghz_state(3), qutip.w_state(3)])

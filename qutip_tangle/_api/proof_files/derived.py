@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._math.arrays import Reals
 from ..._methods.conventions import Convention
 from ..._methods.uncertainty import excess
-from ..enclosed import UPPER_SLACK, Evidence, states_of
+from ..tangle_data import UPPER_SLACK, Evidence, states_of
 
 Arrays = dict[str, NDArray[Any]]
 

@@ -2,32 +2,27 @@
 
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._math.arrays import Reals
 from ..._methods.conventions import CONVENTIONS
 from .. import output
-from ..enclosed import UPPER_SLACK, Evidence
+from ..tangle_data import COUNTS, UPPER_SLACK, Evidence, TangleData
 from . import derived, witnesses
 from .disk import MOST_ITEMS, FormatError
 from .fields import ANY_LENGTH, Field, rows_of
-
-if TYPE_CHECKING:
-    from ..tangle import Tangle
 
 FORMAT = 1
 
 # NumPy 1 has at most 32 axes. Python can be set to convert no more than 640 digits.
 _AXES, _SEED, _MEMBERS = range(33), "[0-9]{1,600}", range(1, 513)
 
-_COUNTS = "searches", "proofs refused", "breakdowns"
 
-
-def text_of(tangle: "Tangle", claims: Reals) -> bytes:
+def text_of(tangle: TangleData, claims: Reals) -> bytes:
     """The file, with these upper bounds. Each witness and each state has a line of its own."""
-    evidence = tangle._evidence
+    evidence, shape = tangle._evidence, np.shape(tangle.value)
     distinct = {id(proof): proof for proof in evidence["proofs"]}
     texts = {key: _json(witnesses.written(proof)) for key, proof in distinct.items()}
     places = {text: place for place, text in enumerate(dict.fromkeys(texts.values()))}
@@ -46,8 +41,8 @@ def text_of(tangle: "Tangle", claims: Reals) -> bytes:
     notes["tolerance"] = None if tangle.tolerance == math.inf else tangle.tolerance
     times = {"axes": np.ndim(tangle.times), "values": tangle.times}
     notes |= {"seed": str(evidence["seed"]), "times": None if tangle.times is None else times}
-    head = {"format": FORMAT, "convention": tangle.convention, "shape": tangle.shape}
-    head |= {"lower": tangle.lower, "upper": claims.reshape(tangle.shape), "value": tangle.value}
+    head = {"format": FORMAT, "convention": tangle.convention, "shape": shape}
+    head |= {"lower": tangle.lower, "upper": claims.reshape(shape), "value": tangle.value}
     lines = [f'"{name}":{_json(value)}' for name, value in (head | {"notes": notes}).items()]
     lines.append('"witnesses":[\n' + ",\n".join(places) + "]")
     lines.append('"states":[\n' + ",\n".join(map(_json, states)) + "]")
@@ -119,7 +114,7 @@ def _stats(field: Field, is_converged: bool | np.bool_) -> dict[str, Any]:
     (stats,) = field.leaves(dict)
     if stats.get("end_condition") == "converged" and not is_converged:
         stats = stats | {"end_condition": "stalled"}
-    counts = {name: stats[name] for name in _COUNTS if isinstance(stats.get(name), float)}
+    counts = {name: stats[name] for name in COUNTS if isinstance(stats.get(name), float)}
     return stats | {name: int(count) for name, count in counts.items() if count.is_integer()}
 
 

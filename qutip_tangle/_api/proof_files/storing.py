@@ -2,56 +2,52 @@
 
 import io
 import os
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._checks.integers import float_below
+from ..._checks.witness import MALFORMED
 from ..._math.arrays import Reals, dagger, traces
 from ..._methods.conventions import CONVENTIONS
-from ..enclosed import UPPER_SLACK, ball_of
+from ..tangle_data import UPPER_SLACK, TangleData, is_proved
 from . import disk, document
-
-if TYPE_CHECKING:
-    from ..tangle import Tangle
 
 _UNPROVED = "This Tangle does not pass verify(), so it cannot be {}. Call three_tangle again."
 
 
-def save(tangle: "Tangle", path: str | os.PathLike[str]) -> None:
+def save(tangle: TangleData, path: str | os.PathLike[str]) -> None:
     """The bytes are read back and verified, so what is checked is what is written."""
     target = disk.destination(path)
     try:
         data = document.text_of(tangle, _claims(tangle))
-    except (ValueError, TypeError, AttributeError, LookupError, OverflowError) as error:
-        if tangle.verify():  # otherwise it is malformed
+    except MALFORMED as error:
+        if is_proved(tangle):  # otherwise it is malformed
             raise
         raise ValueError(_UNPROVED.format("saved")) from error
     try:
-        copy = type(tangle)(**document.fields_of(disk.parsed(io.BytesIO(data))))
+        copy = TangleData(**document.fields_of(disk.parsed(io.BytesIO(data))))
     except disk.FormatError as error:
         cure = " Save it in slices, such as tangle[:10000]." * ("too large" in str(error))
         raise ValueError(f"This Tangle makes no valid proof file: {error}.{cure}") from None
-    if not (copy.verify() and np.array_equal(copy.upper, tangle.upper)):
+    if not (is_proved(copy) and np.array_equal(copy.upper, tangle.upper)):
         raise ValueError(_UNPROVED.format("saved"))
     disk.write(target, data)
 
 
-def _claims(tangle: "Tangle") -> Reals:
+def _claims(tangle: TangleData) -> Reals:
     """``upper``, raised by at most the slack to what its decompositions prove."""
     evidence, prove = tangle._evidence, CONVENTIONS[tangle.convention].proved_upper
     proved = evidence.get("claims")
     if proved is None:
-        balls = (ball_of(evidence, k) for k in range(len(evidence["factor"])))
-        pairs = zip(balls, evidence["mixings"], strict=True)
-        proved = np.array([-float_below(-prove(v, m, r, t)) for (v, r, t), m in pairs])
+        parts = (evidence[name] for name in ("factor", "mixings", "radius", "trace_radius"))
+        proved = np.array([-float_below(-prove(*row)) for row in zip(*parts, strict=True)])
     upper = np.ravel(tangle.upper)
     return np.clip(proved, upper, upper + UPPER_SLACK)
 
 
-def require_refinable(tangle: "Tangle") -> None:
+def require_refinable(tangle: TangleData) -> None:
     """A search believes the bounds that it starts from, and reads eigenvalues off the factors."""
-    if not tangle.verify():
+    if not is_proved(tangle):
         raise ValueError(_UNPROVED.format("refined"))
     if (tangle._evidence["radius"] > 1).any():
         raise ValueError(
