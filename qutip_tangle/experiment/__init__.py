@@ -6,10 +6,9 @@ B = X - Z, C = Y + Z, D = Y - Z and E = X + Y + Z. Bit 0 is the eigenvalue +1. I
 qubit that is not measured.
 """
 
-from ._axes import equator
 from ._bounds import tau3_from_counts, tau3_from_expectations
 from ._estimate import Estimate
-from ._schemes import best_route, settings
+from ._schemes import best_route, equator, settings
 from ._simulation import simulate_counts
 from ._states import state_from_counts, state_from_expectations
 

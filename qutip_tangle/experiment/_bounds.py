@@ -10,14 +10,7 @@ from .._input import keywords
 from .._math.arrays import Stack, resolved, with_white_noise
 from .._run.threads import on_one_blas_thread
 from ._confidence import any_design, rounded
-from ._confidence.bets import (
-    Bet,
-    ConfidenceBound,
-    best_tangent,
-    checked,
-    confidence_bound,
-    scheme_bet,
-)
+from ._confidence.bets import Bet, ConfidenceBound, best_tangent, checked, scheme_bet
 from ._designs import fitting, tomography, value_fitting
 from ._designs.data import Counts, Expectations, Order
 from ._designs.routes import Method
@@ -221,18 +214,13 @@ def _from_counts(
     part = data.design.scheme.part if data.design.scheme else None
     fit = fitting.fitted(data, part)
     value = _plug_in(fit, part) if part else 0.0
-    if data.doubt:
-        choose = any_design.searched_bet if is_roof else scheme_bet
-        bound = rounded.confidence_bound(data.design, data.doubt, choose, part, alpha, seed)
-    elif part and not is_roof:
-        bound = confidence_bound(data, part, alpha, seed)
-    else:
-        bound = any_design.confidence_bound(data, part, alpha, seed)
+    choose = any_design.searched_bet if is_roof else scheme_bet
+    bound = rounded.confidence_bound(data, choose, part, alpha, seed)
     if is_roof:
-        fit = tomography.hedged_state(data.rows, data.table) if part else fit
+        fit = tomography.hedged_state(data.design.outcomes, data.table) if part else fit
         value = max(value, _witnessed(bound.bet, data, fit))
     # What is left above the estimate is sampling noise, and a lowered bound is still a bound.
-    return value, min(max(checked(bound, data.rows, fit), 0.0), value), bound
+    return value, min(max(checked(bound, data.design.outcomes, fit), 0.0), value), bound
 
 
 def _from_expectations(data: Expectations, is_roof: bool) -> float:
@@ -250,7 +238,9 @@ def _from_expectations(data: Expectations, is_roof: bool) -> float:
 
 def _witnessed(bet: Bet, data: Counts, fit: Stack) -> float:
     """The bound that the bet's witness gives on the fitted state, at the given readout errors."""
-    value = bet.offset + bet.charge + (bet.scores * tomography.chances(data.rows, fit)).sum()
+    value = (
+        bet.offset + bet.charge + (bet.scores * tomography.chances(data.design.outcomes, fit)).sum()
+    )
     return float(at_most(resolved(value), 1, "The bound of the fitted state"))
 
 

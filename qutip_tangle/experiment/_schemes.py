@@ -1,11 +1,12 @@
-"""The public view of the named schemes: their settings, and which one the data allow."""
+"""The public view of what is measured: axes, named schemes, and the route that data allow."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._input import keywords
+from .._input import foreign, keywords
 from .._run.threads import on_one_blas_thread
 from ._designs.data import Order, Orders
 from ._designs.routes import ROUTES, Method, RouteName, Scheme
@@ -15,6 +16,28 @@ from ._reading.labels import name_of, read_orders
 from ._reading.outcomes import replayable
 from ._reading.records import read_records
 from ._reading.tables import Pairs
+
+
+def equator(phi: float) -> tuple[float, float, float]:
+    """The Bloch vector ``(cos(phi), sin(phi), 0)``, as an axis of a setting.
+
+    Parameters
+    ----------
+    phi : float
+        The angle from X towards Y, in radians.
+
+    Returns
+    -------
+    tuple of float
+
+    Examples
+    --------
+    >>> scan = [(experiment.equator(k * 3.14159 / 8),) * 3 for k in range(8)]
+    >>> scan[0]
+    ((1.0, 0.0, 0.0), (1.0, 0.0, 0.0), (1.0, 0.0, 0.0))
+    """
+    phi = keywords.number("phi", foreign.as_number(phi), -1e300, 1e300)
+    return math.cos(phi), math.sin(phi), 0.0
 
 
 def settings(scheme: Scheme) -> list[str]:

@@ -67,7 +67,7 @@ def simulate_counts(
     if isinstance(settings, str):
         settings = [ordered(x, orders.labels) for x in _schemes.settings(cast(Scheme, settings))]
     labels = read_settings(settings, orders)
-    each = dict(zip(labels, read_shots(shots, list(labels)), strict=True))
+    each = read_shots(shots, list(labels))
     rng = np.random.default_rng(None if seed is None else keywords.integer("seed", seed, 0))
 
     with np.errstate(under="ignore"):
@@ -78,12 +78,10 @@ def simulate_counts(
         chances = at_least(
             rows @ tomography.row_of(rho), 0, "A probability", ROUNDING * abs(rho).max()
         )
-        outcomes = [ordered(f"{outcome:03b}", orders.bits) for outcome in range(8)]
-        return {
-            key: _named(outcomes, rng.multinomial(each[key], p / p.sum()).tolist())
-            for key, p in zip(labels, chances.reshape(-1, 8), strict=True)
-        }
-
-
-def _named(outcomes: list[str], counts: list[int]) -> dict[str, int]:
-    return dict(sorted(zip(outcomes, counts, strict=True)))
+        chances = chances.reshape(-1, 8)
+        drawn = [rng.multinomial(n, p / p.sum()) for n, p in zip(each, chances, strict=True)]
+    outcomes = [ordered(f"{outcome:03b}", orders.bits) for outcome in range(8)]
+    return {
+        key: dict(sorted(zip(outcomes, row.tolist(), strict=True)))
+        for key, row in zip(labels, drawn, strict=True)
+    }

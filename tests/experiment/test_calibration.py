@@ -10,9 +10,6 @@ import pytest
 from qutip_tangle import UnphysicalStateWarning
 from qutip_tangle import experiment as ex
 from qutip_tangle.experiment._designs import plausibility
-from qutip_tangle.experiment._designs.data import Orders
-from qutip_tangle.experiment._designs.overcorrection import is_overcorrected
-from qutip_tangle.experiment._reading.counts import read_counts
 
 PAULI5, TOMOGRAPHY = ex.settings("pauli5"), ex.settings("tomography")
 FINE, TRUE = ph.white_noise(0.95), [(0.01, 0.01)] * 3
@@ -60,7 +57,7 @@ def test_honest_counts_of_a_perfect_state_do_not_warn(shots):
         counts = lab.measured(ph.GHZ, design, shots, lab.ERRORS)
         assert ex.state_from_counts(counts, readout=lab.ERRORS).isherm
     counts = lab.parities(lab.measured(ph.GHZ, lab.MERMIN, shots, lab.ERRORS))
-    assert not is_overcorrected(read_counts(counts, Orders(), False, lab.ERRORS))
+    assert ex.tau3_from_counts(counts, readout=lab.ERRORS).route == "roof"
 
 
 def test_rounding_does_not_pass_for_a_wrong_calibration():

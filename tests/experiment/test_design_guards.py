@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 from qutip_tangle import experiment as ex
+from qutip_tangle._checks.rounding import gain
 from qutip_tangle._methods.roof import measurable, proving, search, spans, squares
 from qutip_tangle.experiment import _estimate
 from qutip_tangle.experiment._confidence import any_design, witnesses
@@ -81,7 +82,8 @@ def test_the_size_of_a_ceiling_covers_the_rounding_of_its_filters(stretch):
     exact = np.vectorize(Fraction)
     whole = reduce(np.kron, exact(filters.real))
     ceiling = measurable.pulled_back(witness, filters)
-    error = (exact(ceiling.matrix.real) - whole.T @ exact(witness) @ whole).astype(float)
+    meant = whole.T @ exact(witness) @ whole / Fraction(gain(filters[None])[0])
+    error = (exact(ceiling.matrix.real) - meant).astype(float)
     assert 0 < np.linalg.norm(error, 2) <= 16 * np.finfo(float).eps * ceiling.size
 
 
@@ -127,7 +129,7 @@ def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, spy,
 @pytest.mark.parametrize("confidence", [0.6, 0.95])
 def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, spy):
     splits = spy(betting, "split")
-    bounds = spy(any_design, "confidence_bound")
+    bounds = spy(betting, "confidence_bound")
     counts = lab.measured(GOOD, design, 10**4)
     lower = ex.tau3_from_counts(counts, method="roof", confidence=confidence).lower
     (_, second), bet = splits[0][1], bounds[0][1].bet
@@ -138,7 +140,7 @@ def test_a_searched_bet_has_won_one_over_alpha_at_its_bound(design, confidence, 
 def test_the_held_out_shots_have_no_say_in_the_search(design, spy):
     first = np.array(list(lab.measured(GOOD, sorted(design), 2000).values()), dtype=float)
     spy(betting, "split", instead=lambda counts, *_: (first, counts - first))
-    bounds = spy(any_design, "confidence_bound")
+    bounds = spy(betting, "confidence_bound")
     for rho in (ph.GHZ, ph.ghz_w(0.7)):
         second = lab.measured(rho, sorted(design), 8000)
         counts = {s: row + more for (s, more), row in zip(second.items(), first, strict=True)}

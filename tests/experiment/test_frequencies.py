@@ -15,7 +15,7 @@ from tools.coverage_study import simulated_bounds
 
 from qutip_tangle import experiment as ex
 from qutip_tangle.experiment._confidence import bets, rounded
-from qutip_tangle.experiment._designs.data import Doubt, Orders
+from qutip_tangle.experiment._designs.data import Counts, Doubt, Orders
 from qutip_tangle.experiment._designs.value_fitting import fitted
 from qutip_tangle.experiment._reading.counts import read_counts
 from qutip_tangle.experiment._reading.expectations import read_expectations
@@ -202,7 +202,8 @@ def test_at_the_bound_any_possible_counts_have_won_one_over_alpha(seed, spy):
     doubt, scores = Doubt(low, low + room, np.array([[5.0]])), rng.normal(size=(1, 8))
     bet = bets.no_bet(1)._replace(scores=scores, rate=20.0)
     splits = spy(rounded, "split")
-    lower = rounded.confidence_bound(None, doubt, lambda *_: bet, None, 0.05, seed).lower
+    data = Counts(None, doubt.middle(), Orders(), doubt)
+    lower = rounded.confidence_bound(data, lambda *_: bet, None, 0.05, seed).lower
     ((_, (first, weights)),) = splits
     drawn = stats.binom.logpmf(first, low, 0.2) - weights[0]
     wealths = [
@@ -238,7 +239,9 @@ def test_exact_frequencies_give_the_bound_of_their_expectation_values(order):
 def test_summing_frequencies_to_expectation_values_is_paid_for():
     held = {s: lab.chances(GOOD, s) for s in PAULI5}
     derived = read_expectations(held, Orders(), False)
-    plain = read_expectations(derived.values, Orders(), False)
+    plain = read_expectations(
+        zip(derived.design.labels, derived.values, strict=True), Orders(), False
+    )
     assert fitted(derived, "real")[1] > fitted(plain, "real")[1] + np.finfo(float).eps
 
 

@@ -5,7 +5,7 @@ import physics as ph
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from laboratory import expectations, projectors, wealth
+from laboratory import expectations, wealth
 from pytest import approx
 from tools.coverage_study import SCHEMES
 
@@ -19,16 +19,11 @@ from qutip_tangle.experiment._reading.expectations import read_expectations
 GOOD = ph.white_noise(0.9)
 
 
-def measured_operator(bet, counts):
-    outcomes = np.array([projectors(setting) for setting in sorted(counts)])
-    return bet.offset * np.eye(8) + np.tensordot(bet.scores, outcomes, axes=2)
-
-
 @pytest.mark.parametrize("scheme", ["tomography", "ghz4"])
 @pytest.mark.parametrize("confidence", [0.6, 0.95])
 def test_at_the_bound_the_held_out_shots_have_won_one_over_alpha(scheme, confidence, spy):
     splits = spy(betting, "split")
-    bounds = spy(_bounds, "confidence_bound")
+    bounds = spy(betting, "confidence_bound")
     counts = ex.simulate_counts(GOOD, scheme, 1000, seed=0)
     lower = ex.tau3_from_counts(counts, confidence=confidence).lower
     (first, second), bet = splits[0][1], bounds[0][1].bet
@@ -48,7 +43,7 @@ def test_each_experiment_is_split_afresh_under_one_seed():
 
 def test_the_held_out_shots_have_no_say_in_the_bet(spy):
     first = np.array([[20.0, 1, 1, 1, 1, 1, 1, 20]] * 4)
-    bounds = spy(_bounds, "confidence_bound")
+    bounds = spy(betting, "confidence_bound")
     spy(betting, "split", instead=lambda counts, *_: (first, counts - first))
     for rho in (GOOD, ph.MIXED):
         counts = ex.simulate_counts(0.5 * rho + 0.5 * ph.MIXED, "ghz4", 1000, seed=0)
@@ -59,7 +54,7 @@ def test_the_held_out_shots_have_no_say_in_the_bet(spy):
 
 @pytest.mark.parametrize("shots", [3, 30, 1000])
 def test_no_outcome_can_lose_more_than_the_stake(shots, spy):
-    bets = spy(betting, "best_bet")
+    bets = spy(_bounds, "scheme_bet")
     for rho in (ph.GHZ, GOOD, ph.W):
         ex.tau3_from_counts(ex.simulate_counts(rho, "pauli5", shots, seed=0), confidence=1 - 1e-9)
     for (_, _, held_out, *_), bet in bets:
@@ -70,10 +65,7 @@ def test_no_outcome_can_lose_more_than_the_stake(shots, spy):
 @pytest.mark.parametrize("error", [0, 0.5])
 def test_what_is_measured_lies_below_the_witness_whatever_the_scores(scheme, error, spy):
     proposals = spy(betting, "_scores", lambda scores: (1 + error) * scores)
-    bounds = spy(_bounds, "confidence_bound")
-    counts = ex.simulate_counts(GOOD, scheme, 1000, seed=0)
-    ex.tau3_from_counts(counts)
-    operator = measured_operator(bounds[0][1].bet, counts)
+    operator = ex.tau3_from_counts(ex.simulate_counts(GOOD, scheme, 1000, seed=0)).witness.full()
     witnesses = [tomography.operator_of(arguments[0]) for arguments, _ in proposals]
     assert max(np.linalg.eigvalsh(witness - operator)[0] for witness in witnesses) > 1e-12
     starts = [ph.GHZ_KET, ph.W_KET, ph.BASIS[0]]
@@ -88,19 +80,16 @@ def test_a_setting_with_no_held_out_shot_gives_no_bound(spy):
 @pytest.mark.parametrize("scheme", ["tomography", "ghz4"])
 @pytest.mark.parametrize("rho", [ph.GHZ, GOOD])
 def test_a_bound_that_is_too_high_is_an_error_and_not_the_estimate(rho, scheme, spy):
-    spy(_bounds, "confidence_bound", lambda b: b._replace(lower=b.lower + 0.05))
+    spy(betting, "confidence_bound", lambda b: b._replace(lower=b.lower + 0.05))
     counts = ex.simulate_counts(rho, scheme, 10**5, seed=0)
     with pytest.raises(RuntimeError, match="confidence bound is above"):
         ex.tau3_from_counts(counts)
 
 
-def test_a_bound_above_the_estimate_by_sampling_noise_is_lowered_to_it(spy):
-    bounds = spy(_bounds, "confidence_bound")
+def test_a_bound_above_the_estimate_by_sampling_noise_is_lowered_to_it():
     runs = [ex.simulate_counts(GOOD, "ghz4", 1000, seed=seed) for seed in range(20)]
     estimates = [ex.tau3_from_counts(counts, confidence=0.001) for counts in runs]
-    above = [e for e, (_, bound) in zip(estimates, bounds, strict=True) if bound.lower > e.value]
-    assert above
-    assert all(estimate.lower == estimate.value for estimate in above)
+    assert max(estimate.lower - estimate.value for estimate in estimates) == 0
 
 
 def test_an_estimate_above_one_is_an_error(spy):

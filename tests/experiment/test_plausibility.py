@@ -1,5 +1,6 @@
 """The warning that no state explains the counts."""
 
+import warnings
 from functools import reduce
 from itertools import product
 
@@ -19,6 +20,10 @@ from qutip_tangle.experiment._designs import plausibility
 from qutip_tangle.experiment._designs.routes import Design
 
 TOMOGRAPHY = ex.settings("tomography")
+
+
+def rows_of(settings):
+    return Design(settings, settings=True, permuted=False).outcomes
 
 
 def spoilt(rng, rho, settings):
@@ -63,8 +68,10 @@ def test_the_verdict_is_reached_whatever_outcomes_are_missing(rng, scheme, size)
     settings, rho = sorted(ex.settings(scheme)), ph.random_state(rng, 1)
     kept = [chances(rho, s) * (rng.permutation(8) < rng.integers(1, 9)) for s in settings]
     counts = np.array([rng.multinomial(10**size, p / p.sum()) for p in kept], dtype=float)
-    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
-    assert plausibility.verdict(rows, counts, np.eye(8)[None] / 8**0.5 + 0j, 0.1) != "open"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ex.state_from_counts(zip(settings, counts, strict=True))
+    assert all("No state comes near" in str(each.message) for each in caught)
 
 
 def test_outcomes_that_were_never_seen_do_not_stall_the_verdict():
@@ -72,8 +79,8 @@ def test_outcomes_that_were_never_seen_do_not_stall_the_verdict():
     settings = ["XXX", "XYY", "YXY", "YYX"]
     counts = np.array([10**5 * chances(ph.GHZ, s) for s in settings]).round()
     counts[2] = [0, 0, 33_000, 0, 33_000, 0, 0, 33_000]
-    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
-    assert plausibility.verdict(rows, counts, np.eye(8)[None] / 8**0.5 + 0j, 0.1) == "refuted"
+    with pytest.warns(UnphysicalStateWarning, match="No state comes near"):
+        ex.tau3_from_counts(zip(settings, counts, strict=True))
 
 
 def test_a_search_that_ends_without_a_verdict_is_not_silent(spy):
@@ -104,7 +111,7 @@ def test_no_proposal_proves_more_than_the_misfit_of_the_true_chances(rng, rank, 
     rho = ph.random_state(rng, rank)
     true = spoilt(rng, rho, TOMOGRAPHY)
     counts = np.array([rng.multinomial(shots, p / p.sum()) for p in true], dtype=float)
-    rows = Design(TOMOGRAPHY, settings=True, permuted=False).rows.reshape(-1, 8, 64)
+    rows = rows_of(TOMOGRAPHY)
     ideal = np.array([chances(rho, s) for s in TOMOGRAPHY])
     for ratios in (rng.uniform(0.5, 2, (27, 8)), (counts / shots / ideal) ** 0.3):
         misfit = shots * rel_entr(counts / shots, true).sum()
@@ -116,7 +123,7 @@ def test_nothing_is_proved_against_chances_at_the_edge_of_the_leeway():
     settings, shots = ["ZZZ", "ZZX", "XZZ"], 10**6
     true = np.array([chances(ph.projector(ph.BASIS[0]), s) for s in settings])
     true[0] = 0.9 * ph.BASIS[0] + 0.1 * ph.BASIS[7]
-    rows = Design(settings, settings=True, permuted=False).rows.reshape(-1, 8, 64)
+    rows = rows_of(settings)
     ratios = np.where(true > 0, 1.0, 0.5)
     ratios[0, 7] = 1.5
     assert plausibility.least_misfit(rows, shots * true, ratios) <= 0

@@ -7,10 +7,10 @@ from ..._checks.consistency import at_most
 from ..._math.arrays import Reals, Stack, resolved
 from ..._methods.effort import may_fail
 from .._designs import tomography
-from .._designs.data import Counts, Expectations
+from .._designs.data import Expectations
 from .._designs.routes import Design
 from . import bets as betting
-from .bets import Bet, ConfidenceBound
+from .bets import Bet
 from .witnesses import Estimator, constant_below, proposals, readout_charge
 
 # The witness is chosen on few shots, whose noise it would follow if it paid only for that of the
@@ -28,26 +28,17 @@ _NEGLIGIBLE, _PRECISION = 0.1, 2e-4
 _PRICE = 1e-8
 
 
-def confidence_bound(data: Counts, part: str | None, alpha: float, seed: int) -> ConfidenceBound:
-    """Above the tangle with probability at most ``alpha``. The data determine ``part``, if any."""
-    first, second = betting.split(data.table, part, seed)
-    shots = second.sum(axis=1, keepdims=True)
-    return betting.settled(searched_bet(data.design, first, shots, part, alpha), second, alpha)
-
-
 def searched_bet(
     design: Design, training: Reals, shots: Reals, part: str | None, alpha: float
 ) -> Bet:
-    """From the first part's counts, and the numbers of shots (s, 1) in the second."""
-    own = None
-    if part and shots.all():
-        own = betting.best_bet(design, training, shots, part, alpha)._replace(filters=None)
+    """The ``Chooser`` of the route "roof"."""
+    own = betting.scheme_bet(design, training, shots, part, alpha)._replace(filters=None)
     with may_fail():
         forecast = _Forecast(design, training, shots, alpha)
         if bets := forecast.bets():
             best = max(bets, key=forecast.expected_bound)
-            return best if own is None else forecast.blend(own, best)
-    return own or betting.no_bet(len(shots))
+            return forecast.blend(own, best) if np.isfinite(own.promise) else best
+    return own
 
 
 class _Forecast:
@@ -55,9 +46,8 @@ class _Forecast:
 
     def __init__(self, design: Design, training: Reals, shots: Reals, alpha: float) -> None:
         self._design, self._shots, self._alpha = design, shots, alpha
-        rows = design.rows.reshape(-1, 8, 64)
-        self._fit = tomography.hedged_state(rows, training)
-        self._chances = tomography.chances(rows, self._fit)
+        self._fit = tomography.hedged_state(design.outcomes, training)
+        self._chances = tomography.chances(design.outcomes, self._fit)
         self._estimator = Estimator(design.rows, (shots / self._chances).ravel())
         # How much noisier the first part is than the second.
         self._noise = np.sqrt(shots.sum() / max(training.sum(), 1))
@@ -108,7 +98,7 @@ class _Forecast:
 
 def exact_bound(data: Expectations, fit: Stack, *, search: bool) -> float:
     """A bound if the values are exact. It is also one for ``fit``, the state nearest to them."""
-    design, given = data.design, np.array(list(data.values.values()))
+    design, given = data.design, data.values
     fitted, best = tomography.chances(design.rows, fit), 0.0
     with may_fail():
         estimator = Estimator(design.rows, np.ones(len(given)))

@@ -1,15 +1,10 @@
 """A lower confidence bound on the tangle from counts, valid for any number of shots.
 
-Each shot goes at random to one of two independent parts. The first chooses a witness X, writes
-tr(X rho) as a sum over settings s of the mean mu_s of a score of the outcome, and fixes a centre
-m_s and a rate r. The second has n_s shots of setting s, with scores x. Because 1 + t <= exp(t),
-
-    product over the shots of (1 + r (x - m_s)/n_s)  ·  exp(-r sum(mu_s - m_s))
-
-has a mean of at most 1, provided that no factor can be negative. By Markov's inequality it
-exceeds 1/alpha with a probability of at most alpha, and solving for sum(mu_s) gives the bound.
+Each shot goes at random to one of two parts. The first chooses a bet, and the second settles it.
+docs/confidence.md has the proof.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +47,10 @@ class Bet(NamedTuple):
     """Those of a scheme's tangent witness."""
 
 
+# From the first part's counts, the second part's shots, the part of the state and alpha.
+Chooser = Callable[[Design, Reals, Reals, str | None, float], Bet]
+
+
 class ConfidenceBound(NamedTuple):
     """A value, possibly negative, and what it was computed from."""
 
@@ -88,19 +87,14 @@ def split(counts: Reals, part: str | None, seed: int) -> tuple[Reals, Reals]:
     return first.astype(float), counts - first
 
 
-def confidence_bound(data: Counts, part: str, alpha: float, seed: int) -> ConfidenceBound:
-    """Above the tangle with probability at most ``alpha``."""
+def confidence_bound(
+    data: Counts, choose: Chooser, part: str | None, alpha: float, seed: int
+) -> ConfidenceBound:
+    """Above the tangle with probability at most ``alpha``. The data determine ``part``, if any."""
     first, second = split(data.table, part, seed)
     shots = second.sum(axis=1, keepdims=True)
     # Given the sizes of the parts, the first is independent of the second's outcomes.
-    return settled(scheme_bet(data.design, first, shots, part, alpha), second, alpha)
-
-
-def scheme_bet(design: Design, first: Reals, shots: Reals, part: str | None, alpha: float) -> Bet:
-    """The bet of a named scheme, which needs held-out shots (s, 1) in every setting."""
-    return (
-        best_bet(design, first, shots, part, alpha) if part and shots.all() else no_bet(len(shots))
-    )
+    return settled(choose(data.design, first, shots, part, alpha), second, alpha)
 
 
 def no_bet(settings: int) -> Bet:
@@ -152,9 +146,11 @@ def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
     return float(at_most(bound.lower, ceiling + noise, "The confidence bound"))
 
 
-def best_bet(design: Design, first: Reals, shots: Reals, part: str, alpha: float) -> Bet:
+def scheme_bet(design: Design, first: Reals, shots: Reals, part: str | None, alpha: float) -> Bet:
     """The tangent witness and the rate that promise most, if the first part's counts are right."""
-    rows, training = design.rows.reshape(-1, 8, 64), first + 0.125
+    if not (part and shots.all()):
+        return no_bet(len(shots))
+    rows, training = design.outcomes, first + 0.125
     chances = training / training.sum(axis=1, keepdims=True)
     levels = _NOISE / np.sqrt(training.sum()) / 8 + _NOISE * design.readout.uncertainty / 8
     guesses = with_white_noise(

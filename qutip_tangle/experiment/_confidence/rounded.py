@@ -1,24 +1,18 @@
 """The confidence bound where rounding has left the counts in doubt (docs/confidence.md).
 
-The true counts c would give a first part t with a known chance P(t | c). Here t is drawn from the
-shots that are certain, with the chance Q(t). The wealth of a bet, times P(t | c)/Q(t), still has a
-mean of at most 1. Since c is unknown, the least such product over all possible counts is taken.
+The true counts c would give a first part t with the chance P(t | c). Here t is drawn from the shots
+that are certain, with the chance Q(t), and the wealth of the bet is weighted with P(t | c)/Q(t).
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from ..._math.arrays import Reals
-from .._designs.data import Doubt
-from .._designs.routes import Design
+from .._designs.data import Counts, Doubt
 from . import bets
-from .bets import Bet, ConfidenceBound
-
-# From the first part's counts, the second part's shots, the part of the state and alpha.
-Chooser = Callable[[Design, Reals, Reals, str | None, float], Bet]
+from .bets import Bet, Chooser, ConfidenceBound
 
 # The share of alpha for each cautious bet. There are fewer than 2**13 of them, one for each rate
 # and each power of two up to 2**50, so together they have less than the last bit of alpha.
@@ -29,9 +23,12 @@ _SLIGHT = 4
 
 
 def confidence_bound(
-    design: Design, doubt: Doubt, choose: Chooser, part: str | None, alpha: float, seed: int
+    data: Counts, choose: Chooser, part: str | None, alpha: float, seed: int
 ) -> ConfidenceBound:
-    """Above the tangle with probability at most ``alpha``."""
+    """As that of ``bets``, which it is where no count is in doubt."""
+    design, doubt = data.design, data.doubt
+    if doubt is None:
+        return bets.confidence_bound(data, choose, part, alpha, seed)
     totals = doubt.low.sum(axis=1, keepdims=True) + doubt.spare
     share = bets.training_share(totals, part)
     first, weights = split(doubt, share, seed)

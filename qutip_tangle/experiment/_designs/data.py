@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from ..._math.arrays import Reals
-from .axes import Label
 from .routes import Design
 
 Order = Literal["big", "little"]
@@ -71,16 +70,11 @@ class Counts(NamedTuple):
         spare = self.doubt.spare[:, 0] if self.doubt else 0
         return spare / self.table.sum(axis=1)
 
-    @property
-    def rows(self) -> Reals:
-        """The operators (s, 8, 64) of the outcomes."""
-        return self.design.rows.reshape(-1, 8, 64)
-
 
 class Expectations(NamedTuple):
-    """The expectation value of each observable, III included."""
+    """The expectation value of each of the design's observables, III included."""
 
     design: Design
-    values: dict[Label, float]
+    values: Reals
     slack: float
     """How far a value can be off beyond its own rounding, as where a vector became a letter."""

@@ -12,10 +12,10 @@ def fitted(counts: Counts, part: str | None) -> Stack:
     Warns if no state comes near.
     """
     if part is None:
-        factor = tomography.hedged_state(counts.rows, counts.table)
+        factor = tomography.hedged_state(counts.design.outcomes, counts.table)
     else:
-        factor = tomography.estimate(counts.rows, counts.table, part)
+        factor = tomography.estimate(counts.design.outcomes, counts.table, part)
     if part == "all":
-        factor = tomography.likeliest_state(counts.rows, counts.table, factor)
+        factor = tomography.likeliest_state(counts.design.outcomes, counts.table, factor)
     warn_unless_explained(counts, factor)
     return factor

@@ -36,7 +36,7 @@ def is_overcorrected(counts: Counts) -> bool:
     pools = np.array(list(map(tomography.pooling, design.labels, design.parities)))
     pooled = np.einsum("sij,sj->si", pools, first)
     suspects = pooled @ undo.T < _SUSPECT * np.sqrt((pooled + 1) @ undo.T**2)
-    fit = tomography.hedged_state(counts.rows, first.astype(float))
+    fit = tomography.hedged_state(counts.design.outcomes, first.astype(float))
     ideal = tomography.chances(design.rows_with(IDEAL.rates), fit).reshape(-1, 8)
     scores = np.einsum("sij,sj->si", pools, (suspects & (ideal < _RARE)) @ undo)
     # Other rates, the coins and the rounding of frequencies may each lower the mean.

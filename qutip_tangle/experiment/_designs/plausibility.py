@@ -1,11 +1,7 @@
 """Whether any state comes near the counts.
 
-Setting s has n_s shots with the frequencies f_s. Counts are *honest* if the shots are independent,
-and their chances q_s are within a *leeway*, in total variation, of those that one state has under
-the given readout errors. The *misfit* is the least sum of n_s KL(f_s | q_s) over all such chances,
-so for honest counts it is at most that sum at the true ones. For any numbers of shots, the latter
-has a moment generating function below that of a gamma distribution of shape 7 per setting (Agrawal,
-arXiv:1904.02291).
+The *misfit* is the least sum over the settings of n_s KL(f_s | q_s), for the frequencies f_s of n_s
+shots and all chances q_s within a *leeway* of those of one state. docs/confidence.md bounds it.
 """
 
 import math
@@ -38,7 +34,7 @@ _MIRRORED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
 def warn_unless_explained(counts: Counts, fit: Stack) -> None:
     """Warn unless a state is found that comes near; ``fit`` is a factor of a good guess."""
-    rows, (bits, labels, qubits) = counts.rows, counts.orders
+    rows, (bits, labels, qubits) = counts.design.outcomes, counts.orders
     # A rate that is off by u spoils at most that share of one qubit's bits.
     known = 3 * counts.design.readout.uncertainty + counts.misplaced.max()
     leeway, is_corrected = min(LEEWAY + known, 1), counts.design.readout.rates.any()
@@ -79,7 +75,7 @@ def _is_spoilt_by_correction(counts: Counts, leeway: float) -> bool:
 
     What lower rates leave unexplained, such as drift, is not blamed on the calibration.
     """
-    table, rows = counts.table, counts.rows
+    table, rows = counts.table, counts.design.outcomes
     fit = tomography.hedged_state(rows, table)
     if verdict(rows, table, fit, leeway) != "refuted":
         return False

@@ -67,6 +67,11 @@ class Design:
         self.parities = list(parities) or [False] * len(self.labels)
         self.rows = self.rows_with(readout.rates)
 
+    @property
+    def outcomes(self) -> Reals:
+        """The ``rows`` by setting (s, 8, 64)."""
+        return self.rows.reshape(-1, 8, 64)
+
     def rows_with(self, rates: Reals) -> Reals:
         """What ``rows`` would be under these readout errors."""
         rows = self.rows_at(rates)

@@ -25,7 +25,7 @@ def fitted(data: Expectations, part: str) -> tuple[Stack, float]:
     If a state has these values but for their rounding, its ``part`` is within the radius of the
     fitted state, in operator norm.
     """
-    rows, given = data.design.rows, np.array(list(data.values.values()))
+    rows, given = data.design.rows, data.values
     matrix = tomography.linear_estimate(rows, given.clip(-1, 1), np.ones(len(given)), part)
     lowest = np.linalg.eigvalsh(matrix)[0]
     _report(data, f"they give an eigenvalue of {lowest:.3g}" if lowest < -REPAIRABLE else "")
@@ -48,7 +48,7 @@ def fitted(data: Expectations, part: str) -> tuple[Stack, float]:
 
 def closest(data: Expectations, *, report: bool = True) -> Stack:
     """A factor of a state that comes nearest to any values. Warns as ``fitted`` does."""
-    rows, given = data.design.rows, np.array(list(data.values.values())).clip(-1, 1)
+    rows, given = data.design.rows, data.values.clip(-1, 1)
     factor = tomography.closest_state(rows, given)
     miss = np.abs(tomography.chances(rows, factor) - given).max()
     if report:
@@ -58,7 +58,7 @@ def closest(data: Expectations, *, report: bool = True) -> Stack:
 
 
 def _report(data: Expectations, misfit: str) -> None:
-    label, value = max(data.values.items(), key=lambda item: abs(item[1]))
+    label, value = max(zip(data.design.labels, data.values, strict=True), key=lambda x: abs(x[1]))
     defects = []
     if abs(value) > 1 + SILENT:
         defects.append(f"{data.design.spelt(label)} is {value:.6g}, and none can be beyond ±1")
@@ -78,7 +78,7 @@ def _report(data: Expectations, misfit: str) -> None:
 
 def _overcorrected(data: Expectations) -> list[str]:
     """The worst value that undoing the readout errors takes well beyond ±1, if there is one."""
-    design, given = data.design, np.array(list(data.values.values()))
+    design, given = data.design, data.values
     contrasts = 1 - design.readout.rates.sum(axis=1)
     gains = [contrasts[[axis != "I" for axis in label]].prod() for label in design.labels]
     if not (np.abs(given) > gains).any():

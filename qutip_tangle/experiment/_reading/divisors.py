@@ -12,7 +12,7 @@ from .frequencies import digits_of, read_numbers
 from .records import Record
 
 # A common divisor that is less likely than this is not put down to chance.
-_COINCIDENCE = 1e-6
+_BY_CHANCE = 1e-6
 
 
 class _Grid(NamedTuple):
@@ -50,7 +50,7 @@ def warn_of_common_divisor(
         group = [grid for grid, own in divisors.items() if own % divisor == 0]
         choices = math.log(math.comb(len(divisors), len(group)))
         found.append((choices + sum(x.log_chance(divisor) for x in group), divisor, group))
-    if found and min(found)[0] < math.log(_COINCIDENCE):
+    if found and min(found)[0] < math.log(_BY_CHANCE):
         _, divisor, group = min(found)
         name, given = records[grids.index(group[0])].name, group[0].shots
         fewer = sum(group[0].numbers) // divisor

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._input import keywords
 from ..._input.repair import REPAIRABLE
-from .._designs.axes import SAME, Axis, Label, joined
+from .._designs.axes import SAME, Axis, Label, joined, rank
 from .._designs.data import Expectations, Orders
 from .._designs.routes import Design
 from .._designs.tomography import parity_signs
@@ -21,7 +21,7 @@ from .calibration import read_readout
 from .containers import by_label, refuse_loose_shots, single
 from .frequencies import digits_of, read_numbers
 from .keys import read_key, sign_of
-from .labels import PHOTONS, in_order, label_of, name_of, read_axes, warn_of_own_letters
+from .labels import PHOTONS, label_of, name_of, read_axes, warn_of_own_letters
 from .records import Record, read_records
 
 # What a sum of eight rounded frequencies, and its division by their total, can lose.
@@ -59,7 +59,7 @@ def read_expectations(
         measured.setdefault(label := label_of(spelt), []).append(number)
         slack = slack if label == spelt else 3 * SAME
     measured.setdefault("III", [1.0])
-    table = {label: fmean(measured[label]) for label in in_order(measured)}
+    table = {label: fmean(measured[label]) for label in sorted(measured, key=rank)}
     if abs(table["III"] - 1) > 1e-6:
         raise ValueError(f"III is {table['III']:.6g}, not 1. Divide all values by it.")
     design = Design(
@@ -70,7 +70,7 @@ def read_expectations(
         readout=read_readout(readout, uncertainty, orders.qubits, widest, found.names),
     )
     warn_of_own_letters([*given, *(spelt for spelt, _ in derived)])
-    return Expectations(design, table, slack + _SUMMING * bool(derived))
+    return Expectations(design, np.array([*table.values()]), slack + _SUMMING * bool(derived))
 
 
 def as_value(item: Any) -> Any:

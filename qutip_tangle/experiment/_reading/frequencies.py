@@ -14,7 +14,7 @@ from .records import Record
 
 # A setting is taken to be rounded as finely as the others, unless numbers would be as short as its
 # own with a smaller chance than this.
-_COINCIDENCE = 1e-4
+_BY_CHANCE = 1e-4
 
 # The errors of a few operations in single and in double precision.
 _SINGLE, _DOUBLE = 2.0**-22, 1e-14
@@ -98,7 +98,7 @@ def _are_coarser(
         logs = free * np.log(np.minimum(resolutions * 10.0**most, 1))  # log chance to be so short
         as_short = logs[decimals <= most]
         together = math.log(math.comb(len(numbers), len(as_short))) + as_short.sum()
-        are_coarser |= (decimals == most) & (np.minimum(logs, together) < math.log(_COINCIDENCE))
+        are_coarser |= (decimals == most) & (np.minimum(logs, together) < math.log(_BY_CHANCE))
     return are_coarser.tolist()
 
 

@@ -81,6 +81,11 @@ def sign_of(key: Any) -> int:
     return 0
 
 
+def names_outcome(key: Any) -> bool:
+    """Whether this may be an outcome, of any width, or a parity."""
+    return bool(read_key(key).digits or sign_of(key))
+
+
 def bases_of(keys: Collection[Key], width: int) -> set[Base]:
     """The bases in which all numerals are outcomes; nothing if their base makes no difference."""
     numerals = [key.digits for key in keys if key.is_numeral(width) and key.digits not in "01"]

@@ -14,7 +14,7 @@ import numpy as np
 from ..._input import keywords
 from ..._input.subsystems import Selection
 from ..._run.messages import warn
-from .._designs.axes import AXES, BLOCH, Axis, Label, joined, normalised, rank, read_axis
+from .._designs.axes import AXES, BLOCH, Axis, Label, joined, normalised, read_axis
 from .._designs.data import Order, Orders
 
 _Listed = TypeVar("_Listed", str, Label)
@@ -111,11 +111,6 @@ def read_settings(settings: Iterable[Any], orders: Orders) -> dict[Label, Label]
         raise ValueError(f"settings has more than {MOST_LABELS} entries. List each setting once.")
     keys = dict.fromkeys(joined(read_axes(setting, Orders())) for setting in settings)
     return {key: label_of(ordered(key, orders.labels)) for key in keys}
-
-
-def in_order(labels: Iterable[Label]) -> list[Label]:
-    """Sorted, so that no result depends on the order in which they came."""
-    return sorted(labels, key=rank)
 
 
 def _axes(label: object) -> list[Axis]:

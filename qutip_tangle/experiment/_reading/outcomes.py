@@ -13,7 +13,7 @@ from ..._input import foreign, keywords
 from ..._input.repair import REPAIRABLE
 from . import results, tables
 from .containers import single, unwrapped
-from .keys import lost_zeros, read_key, sign_of
+from .keys import lost_zeros, names_outcome, read_key
 from .labels import AS_TEXT, MEANS, PHOTONS, WIDER
 from .tables import Pairs
 
@@ -34,16 +34,12 @@ def read_entries(name: str, item: Any, width: int, *, is_open: bool) -> Entries:
     """``is_open`` says that the outcomes may have more bits than the ``width`` of the label."""
     item = results.contents(name, unwrapped(item))
     if isinstance(item, Mapping):
-        if not all(map(_names_outcome, islice(item, 1))) and any(map(np.iterable, item.values())):
+        if not all(map(names_outcome, islice(item, 1))) and any(map(np.iterable, item.values())):
             raise ValueError(f"{name} holds no counts by outcome.{results.advice(item)}")
         return Entries(list(item.items()))
     if (table := tables.as_table(item)) is not None:
         return _from_table(name, table, width, is_open)
     return Entries(_from_items(name, item, width, is_open))
-
-
-def _names_outcome(key: Any) -> bool:
-    return bool(read_key(key).digits or sign_of(key))
 
 
 def replayable(name: str, items: Any) -> Any:
@@ -88,8 +84,8 @@ def _from_table(name: str, table: Any, width: int, is_open: bool) -> Entries:
 
 def _is_shot(row: Any, width: int, is_open: bool) -> bool:
     """Whether the only row of a frame holds bits by qubit, and not numbers by outcome."""
-    names_outcomes = any(len(read_key(label).digits) >= 3 for label in row.index)
-    return not names_outcomes and _fits(len(row), width, is_open) and row.isin([0, 1]).all()
+    is_by_outcome = any(len(read_key(label).digits) >= 3 for label in row.index)
+    return not is_by_outcome and _fits(len(row), width, is_open) and row.isin([0, 1]).all()
 
 
 def _from_items(name: str, given: Any, width: int, is_open: bool) -> Pairs:

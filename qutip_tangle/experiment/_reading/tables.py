@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._input import foreign, keywords
 from .._designs.data import Orders
-from .keys import read_key, sign_of
+from .keys import names_outcome
 from .labels import AS_TEXT, is_setting, width_of_label
 
 Pairs = list[tuple[Any, Any]]
@@ -74,14 +74,14 @@ def by_setting(table: Any, *, has_qubits: bool) -> Pairs:
 def _rows(frame: Any, has_qubits: bool) -> Pairs:
     """A row of a frame with settings for an index is one shot, or else all that a setting gave."""
     columns, width = frame.shape[1], width_of_label(frame.index[0])
-    names_outcomes = all(
+    is_by_outcome = all(
         isinstance(x, tuple) or (isinstance(x, str) and re.search("[01]{3}|0x", x))
         for x in frame.columns
     )
     is_open = has_qubits and width == 3 < columns
-    if columns == 1 and not names_outcomes:
+    if columns == 1 and not is_by_outcome:
         return _column(frame.iloc[:, 0])
-    if names_outcomes or not (columns == width or is_open) or not frame.isin([0, 1]).all(axis=None):
+    if is_by_outcome or not (columns == width or is_open) or not frame.isin([0, 1]).all(axis=None):
         _check_columns(frame)
         return list(frame.T.items())
     if columns == 2**width:
@@ -94,9 +94,7 @@ def _rows(frame: Any, has_qubits: bool) -> Pairs:
 
 def _check_columns(frame: Any) -> None:
     """Numbers in a row by setting need columns that say which outcome each belongs to."""
-    are_names = all(
-        isinstance(x, str) and not (read_key(x).digits or sign_of(x)) for x in frame.columns
-    )
+    are_names = all(isinstance(x, str) and not names_outcome(x) for x in frame.columns)
     if are_names and frame.select_dtypes("number").count().any():
         raise ValueError(
             f"The columns {reprlib.repr(list(frame.columns))} name no outcomes, such as '010'. If "
