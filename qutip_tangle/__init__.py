@@ -25,8 +25,8 @@ else:
             return _importlib.import_module(f".{name}", __name__)
         if name == "__all__" or not name.startswith("_"):
             api = _importlib.import_module("._api.names", __name__)
-            if name in (*api.__all__, "__all__"):
-                value = globals()[name] = getattr(api, name)
+            if name in (*api._PUBLIC, "__all__"):
+                value = globals()[name] = api._PUBLIC if name == "__all__" else getattr(api, name)
                 return value
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -18,7 +18,7 @@ from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Stack
 from .._methods.evidence import Evidence
 from .._methods.twirl.bounded import norms
-from .._run.batching import run_flat, unwrapped
+from .._run.batching import run_flat
 from .._run.options import Options
 from .._run.threads import on_one_blas_thread
 from . import jobs, output
@@ -186,7 +186,7 @@ def certify(
     chosen = jobs.chosen("lower", method, criterion, tolerance)
     job = jobs.certificate_job(*chosen, uncertainty, max_norm)
     found, shape = run_flat(job, state, qubits, levels, options)
-    return unwrapped(output.objects(partial(_certificate, str(method)), found, shape))
+    return output.objects(partial(_certificate, str(method)), found, shape)
 
 
 def _certificate(method: str, evidence: Evidence) -> Certificate:

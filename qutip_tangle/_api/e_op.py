@@ -126,12 +126,12 @@ class BoundEOp:
         if (run := trajectories.calling_run()) and self._warn(run):
             raise TrajectoryWarning(_NO_BOUND)
         job, selection, execution = self._parts
-        value, complaints = run_quietly(job, state, selection, execution, t)
+        values, reader, complaints = run_quietly(job, state, selection, execution, t)
         for category, text in complaints.items():
             if category not in self._complained:
                 warn(text, category)
                 self._complained.add(category)
-        return float(value)
+        return float(values.reshape(reader.shape))
 
     def __repr__(self) -> str:
         defaults = (tau3_e_op.__kwdefaults__ or {}) | {"convention": None}

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._input import keywords
-from .._input.reading import Place, Shape
+from .._input.reading import Place
+from .._input.shapes import Shape
 from .._input.states import States
 from .._methods import effort
 from .._methods.conventions import CONVENTIONS

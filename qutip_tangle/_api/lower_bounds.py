@@ -7,7 +7,7 @@ from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Reals
 from .._methods import measures
 from .._methods.twirl import lower
-from .._run.batching import run, unwrapped
+from .._run.batching import run
 from .._run.options import Options
 from .._run.worker import Job
 from . import jobs
@@ -56,7 +56,7 @@ def tau3(states: Any, *, convention: ConventionName = "sqrt") -> Any:
     array([1., 0.])
     """
     choice("convention", convention, get_args(ConventionName))
-    values = unwrapped(run(Job(lower.pure_tangle), states))
+    values = run(Job(lower.pure_tangle), states)
     return values**2 if convention == "ckw" else values
 
 
@@ -152,7 +152,7 @@ def tau3_lower_bound(
     """
     chosen = jobs.chosen("lower", method, criterion, tolerance)
     job = jobs.job(measures.lower_bound, *chosen, uncertainty)
-    return unwrapped(run(job, states, qubits, levels, options))
+    return run(job, states, qubits, levels, options)
 
 
 @overload
@@ -185,4 +185,4 @@ def tau3_approx(states: Any) -> Any:
     >>> round(qutip_tangle.tau3_approx(rho), 6)
     0.671429
     """
-    return unwrapped(run(Job(lower.approximation), states))
+    return run(Job(lower.approximation), states)

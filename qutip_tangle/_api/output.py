@@ -47,18 +47,13 @@ def superoperator(images: Stack) -> qutip.Qobj:
     return _dense(images.swapaxes(1, 2).reshape(64, 64).T, 2, superrep="super")
 
 
-def objects(
-    build: Callable[[Any], object], values: NDArray[Any], shape: tuple[int, ...]
-) -> NDArray[Any]:
-    """An object array of what ``build`` makes of each row of ``values``."""
-    result = np.empty(len(values), dtype=object)
-    for index, value in enumerate(values):
-        result[index] = build(value)
-    return result.reshape(shape)
+def objects(build: Callable[[Any], object], values: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    """What ``build`` makes of each of ``values``, as ``shaped`` gives it."""
+    return shaped(np.fromiter(map(build, values), dtype=object), shape)
 
 
 def shaped(values: NDArray[Any], shape: tuple[int, ...]) -> Any:
-    """A flat array in this shape, or its one number where the input was one state."""
+    """A flat array in this shape, or its one item where the input was one state."""
     return values.reshape(shape).copy() if shape else values.item()
 
 

@@ -13,7 +13,7 @@ from .._math import filters as local
 from .._math import twirl
 from .._math.arrays import Reals
 from .._methods.twirl import symmetric
-from .._run.batching import run, run_flat, unwrapped
+from .._run.batching import run, run_flat
 from .._run.worker import Job
 from . import output
 
@@ -83,7 +83,7 @@ def ghz_coordinates(states: Any) -> tuple[Any, Any]:
     (0.5, 0.433)
     """
     points, shape = run_flat(Job(symmetric.coordinates, shape=(2,)), states)
-    return unwrapped(points[:, 0].reshape(shape)), unwrapped(points[:, 1].reshape(shape))
+    return output.shaped(points[:, 0], shape), output.shaped(points[:, 1], shape)
 
 
 @overload
@@ -121,7 +121,7 @@ def ghz_w_line(v: ArrayLike) -> tuple[Any, Any]:
         raise ValueError(f"v must be real and lie between -1 and 1, but is {v!r}.")
     with np.errstate(under="ignore"):
         x, y = twirl.ghz_w_line(points.astype(float))
-    return unwrapped(np.asarray(x)), unwrapped(np.asarray(y))
+    return output.shaped(x, points.shape), output.shaped(y, points.shape)
 
 
 @overload
@@ -156,7 +156,7 @@ def tau3_ghz_symmetric(states: Any) -> Any:
     >>> qutip_tangle.tau3_ghz_symmetric([rho, rho / 2]).round(6)
     array([0.671547, 0.335773])
     """
-    return unwrapped(run(Job(symmetric.symmetric_tangle, scaled=True), states))
+    return run(Job(symmetric.symmetric_tangle, scaled=True), states)
 
 
 def ghz_witness(

@@ -11,7 +11,7 @@ from .._input.keywords import Criterion, DecompositionMethod, LowerMethod, Upper
 from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Reals, Stack, squared_norms
 from .._methods import measures
-from .._run.batching import run, run_flat, unwrapped
+from .._run.batching import run, run_flat
 from .._run.options import Options
 from . import jobs, output
 
@@ -113,7 +113,7 @@ def tau3_upper_bound(
     array([0.      , 0.732011])
     """
     job = jobs.job(measures.upper_bound, *jobs.chosen("upper", method, "tangle", tolerance, seed))
-    return unwrapped(run(job, states, qubits, levels, options))
+    return run(job, states, qubits, levels, options)
 
 
 def tau3_bounds(
@@ -154,7 +154,7 @@ def tau3_bounds(
     """
     job = jobs.bounds_job(*jobs.chosen("lower", method, criterion, tolerance, seed), uncertainty)
     values, shape = run_flat(job, states, qubits, levels, options)
-    return Bounds(*(unwrapped(column.reshape(shape)) for column in values.T))
+    return Bounds(*(output.shaped(column, shape) for column in values.T))
 
 
 if TYPE_CHECKING:
@@ -217,9 +217,7 @@ def decompose(
     True
     """
     job = jobs.job(measures.members, *jobs.chosen("members", method, "tangle", tolerance, seed))
-    return unwrapped(
-        output.objects(decomposition_of, *run_flat(job, state, qubits, levels, options))
-    )
+    return output.objects(decomposition_of, *run_flat(job, state, qubits, levels, options))
 
 
 def decomposition_of(found: tuple[Stack, float]) -> Decomposition:

@@ -58,6 +58,20 @@ def exact(number: Any) -> Fraction:
     return Fraction(array.item())
 
 
+def positive(number: Any, name: str) -> Fraction:
+    """As ``exact``, and raises ValueError unless it is positive and within the limits on size."""
+    if not SMALLEST <= (value := exact(number)) <= LARGEST:
+        raise ValueError(f"the {name} must lie between {SMALLEST} and {LARGEST}")
+    return value
+
+
+def collected(terms: Integers, *places: Integers, shape: tuple[int, ...] = ()) -> Integers:
+    """The coefficients of a polynomial, from its terms and the place of each one's monomial."""
+    total = np.zeros(shape or [each.max() + 1 for each in places], dtype=terms.dtype)
+    np.add.at(total, places, terms)
+    return total
+
+
 def float_below(value: Fraction) -> float:
     """The largest float that is not above ``value``."""
     nearest = float(value)
@@ -216,5 +230,5 @@ def moderate(values: ArrayLike, shape: tuple[int, ...] | None = None) -> Exact:
     if (array := np.asarray(values)).dtype in (np.float64, np.complex128):
         sizes = np.abs([array.real, array.imag])
         if (sizes > LARGEST).any() or sizes[sizes < SMALLEST].any():
-            raise ValueError(f"numbers must be 0, or within a factor of {LARGEST} of 1")
+            raise ValueError(f"numbers must be 0, or between {SMALLEST} and {LARGEST} in size")
     return Exact.of(array, shape)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .integers import LARGEST, SMALLEST, Exact, Integers, exact, moderate
+from .integers import Exact, collected, moderate, positive
 from .rank_two import along_line, coordinates_of
 
 MOST_SQUARES = 16
@@ -51,9 +51,9 @@ class PlaneProof:
 
 def plane_witness(proof: PlaneProof) -> Exact:
     """The proof's witness. Raises ValueError unless the proof holds."""
-    margin, counts = exact(proof.margin), (len(proof.plain), len(proof.inside))
-    if not (SMALLEST <= margin <= LARGEST and 0 < min(counts) <= max(counts) <= MOST_SQUARES):
-        raise ValueError("the margin must be positive, and it and the squares within their limits")
+    margin, counts = positive(proof.margin, "margin"), (len(proof.plain), len(proof.inside))
+    if not 0 < min(counts) <= max(counts) <= MOST_SQUARES:
+        raise ValueError(f"there must be 1 to {MOST_SQUARES} squares of each kind")
     kets = moderate(proof.kets, (8, 2))
     rows, quartic = coordinates_of(kets), along_line(kets)[0].mapped(lambda p: p[None])
     claim = _product(_DISC, kets.dagger() @ kets)
@@ -69,16 +69,11 @@ def plane_witness(proof: PlaneProof) -> Exact:
 
 def _product(left: Exact, right: Exact) -> Exact:
     """Of two polynomials, or the sum of the products of two lists of them."""
-
-    def collected(terms: Integers) -> Integers:
-        terms = terms.reshape(-1, *terms.shape[-4:]).sum(axis=0)
-        j, k, m, n = np.indices(terms.shape)
-        total = np.zeros(((j + m).max() + 1, (k + n).max() + 1), dtype=object)
-        np.add.at(total, (j + m, k + n), terms)
-        return total
-
-    first = left.mapped(lambda p: p[..., None, None])
-    return (first * right.mapped(lambda p: p[..., None, None, :, :])).mapped(collected)
+    terms = left.mapped(lambda p: p[..., None, None])
+    terms *= right.mapped(lambda p: p[..., None, None, :, :])
+    powers = np.indices(shape := terms.real.shape[-4:])
+    places = powers[:2] + powers[2:]
+    return terms.mapped(lambda t: collected(t.reshape(-1, *shape).sum(axis=0), *places))
 
 
 def _squares(polynomials: Exact) -> Exact:

@@ -11,7 +11,7 @@ from math import floor, isqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from .integers import LARGEST, SMALLEST, Exact, Integers, exact
+from .integers import Exact, Integers, moderate, positive
 
 # Det = B² - 4 A C, where A = psi0 psi3 - psi1 psi2, B = psi0 psi7 - psi1 psi6 - psi2 psi5 +
 # psi3 psi4 and C = psi4 psi7 - psi5 psi6. Their derivatives by psi_i are _SIGNS psi[_PARTNERS].
@@ -60,15 +60,8 @@ class RankTwoProof:
 
 def rank_two_witness(proof: RankTwoProof) -> Exact:
     """The proof's witness. Raises ValueError unless the proof holds."""
-    kets, penalty, margin = Exact.of(proof.kets, (8, 2)), exact(proof.penalty), exact(proof.margin)
-    parts = np.abs([np.real(proof.kets), np.imag(proof.kets)])
-    sizes = [float(penalty), float(margin), *parts[parts != 0]]
-    if not all(SMALLEST <= size <= LARGEST for size in sizes):
-        raise ValueError(
-            "the penalty, the margin and the sizes of the kets' nonzero parts must lie between "
-            f"{SMALLEST} and {LARGEST}"
-        )
-
+    kets = moderate(proof.kets, (8, 2))
+    penalty, margin = positive(proof.penalty, "penalty"), positive(proof.margin, "margin")
     coordinates = coordinates_of(kets)
     quartic, gradient = along_line(kets)
     # On null kets |a|² <= |b|² + penalty |e|², if this matrix is positive.

@@ -17,7 +17,7 @@ from operator import methodcaller
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .integers import Exact, Integers, exact, moderate
+from .integers import Exact, Integers, collected, exact, moderate
 
 # The rows <000| - <111|, <001|, ..., <110|, which span all that vanish on GHZ.
 _ACROSS = np.column_stack([np.eye(7), -np.eye(7)[0]])
@@ -176,13 +176,7 @@ def _subspace_minors() -> tuple[Integers, Integers, Integers]:
 
 def _collected(terms: Exact, conjugate: Integers, plain: Integers, sizes: tuple[int, ...]) -> Exact:
     """The form of a sum of terms, given the exponents (3, ...) of each one's monomial."""
-
-    def summed(array: Integers) -> Integers:
-        form = np.zeros(sizes * 2, dtype=object)
-        np.add.at(form, (*conjugate, *plain), array)
-        return form
-
-    return terms.mapped(summed)
+    return terms.mapped(lambda array: collected(array, *conjugate, *plain, shape=sizes * 2))
 
 
 def _weighted(form: Exact, qubit: int, zero: Fraction | int, one: Fraction | int) -> Exact:

@@ -10,7 +10,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from .integers import Exact, Integers
+from .integers import Exact, Integers, collected
 
 # How far the two sides of the identity may differ on a unit vector. G2 must have this to spare.
 SLACK = Fraction(1, 10**9)
@@ -139,8 +139,7 @@ def _real_determinant(basis: Exact) -> Exact:
 def _coefficients(gram: Exact) -> Exact:
     """The coefficients of a Gram form in h or in y, as a quartic in the 16 real numbers."""
     signs, monomials = _expansion(len(gram.real))
-    total = np.zeros(comb(19, 4), dtype=object)
-    np.add.at(total, monomials, gram.real[:, None, :, None] * signs)
+    total = collected(gram.real[:, None, :, None] * signs, monomials, shape=(comb(19, 4),))
     return _real(total, gram.scale)
 
 

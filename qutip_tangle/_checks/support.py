@@ -13,7 +13,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 from numpy.typing import NDArray
 
-from .integers import Exact, Integers, exact, moderate
+from .integers import Exact, Integers, collected, moderate, positive
 from .roof import MOST_BLOCKS, MOST_SQUARES, Blocks, negated_candidate
 
 MOST_WIDE = 3
@@ -67,11 +67,9 @@ class SupportProof:
 def support_witness(proof: SupportProof) -> Exact:
     """The proof's witness. Raises ValueError unless the proof holds."""
     negated, basis = negated_candidate(proof.weights, proof.rows), moderate(proof.basis)
-    wide, margin = proof.wide, exact(proof.margin)
+    wide, margin = proof.wide, positive(proof.margin, "margin")
     if basis.real.shape != (8, 8) or type(wide) is not int or not 1 <= wide <= MOST_WIDE:
         raise ValueError(f"the basis must have the shape (8, 8), and 1 to {MOST_WIDE} wide kets")
-    if moderate([proof.margin]).real[0] <= 0:
-        raise ValueError("the margin must be positive")
     if not (basis.dagger() @ negated @ basis + _SIGNATURE).is_positive():
         raise ValueError("the witness is not below |a|² - |z|² - |e|²")
 
@@ -102,14 +100,14 @@ def expansion(basis: Exact, wide: int) -> Exact:
     middle = times(a, h) - times(b, g) - times(c, f) + times(d, e)
     outer = times(times(a, d) - times(b, c), times(e, h) - times(f, g))
     det = times(middle, middle) - outer.times(4)
-    return det.mapped(lambda tensor: _collected(tensor.ravel(), *_places(wide)))
+    return det.mapped(lambda tensor: collected(tensor.ravel(), *_places(wide)))
 
 
 def times_depth(form: Integers, wide: int) -> Integers:
     """A form of degree 3, multiplied by 1 - |z|²."""
     raised = _products(wide, 3, 1).T
     signs = np.array([1] + [-1] * wide)[:, None, None]
-    return _collected(form * signs, raised[:, :, None], raised[:, None])
+    return collected(form * signs, raised[:, :, None], raised[:, None])
 
 
 def form_of_squares(gram: Integers, wide: int, p: int, q: int) -> Integers:
@@ -117,7 +115,7 @@ def form_of_squares(gram: Integers, wide: int, p: int, q: int) -> Integers:
     places = _products(wide, p, q)
     # Conjugating the second of two monomials exchanges its plain and its conjugate part.
     plain, conjugate = places[:, None, None, :], places.T[None, :, :, None]
-    return _collected(gram.reshape(places.shape * 2), plain, conjugate)
+    return collected(gram.reshape(places.shape * 2), plain, conjugate)
 
 
 def _forms(blocks: Blocks, wide: int, degree: int) -> list[Exact]:
@@ -131,12 +129,6 @@ def _forms(blocks: Blocks, wide: int, degree: int) -> list[Exact]:
         gram, p = moderate(block.reshape(-1, block.shape[-1])).gram(), kinds[block.shape[:-1]]
         forms.append(gram.mapped(lambda g, p=p: form_of_squares(g, wide, p, degree - p)))
     return forms
-
-
-def _collected(terms: Integers, rows: Integers, columns: Integers) -> Integers:
-    result = np.zeros((rows.max() + 1, columns.max() + 1), dtype=terms.dtype)
-    np.add.at(result, (rows, columns), terms)
-    return result
 
 
 @cache

@@ -15,12 +15,11 @@ from . import results
 from .arrays import converted
 from .reduction import WHOLE, Block, Origin
 from .repair import Raw
-from .shapes import MOST_AXES, stacked
+from .shapes import MOST_AXES, Shape, stacked
 from .subsystems import Selection
 from .tables import Dims
 from .unreadable import InputError
 
-Shape = tuple[int, ...]
 _Walk = Generator[tuple[Raw, list["Place"]], None, Shape]
 
 _TOO_DEEP = (

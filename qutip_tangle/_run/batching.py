@@ -1,8 +1,7 @@
 """Run a measure over any input, chunk by chunk, on one of QuTiP's maps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from .._input import reading
 from .._input.reading import Place, Reader, name_in
 from .._input.repair import Raw
+from .._input.shapes import Shape
 from .._input.states import Finding, States
 from .._input.subsystems import Levels, Qubits, Selection
 from .._math.arrays import Reals
@@ -20,9 +20,6 @@ from .messages import ToleranceWarning, UnphysicalStateWarning, warn
 from .options import Execution, Options, Workers
 from .supervision import Progress, effort_of
 from .worker import Job, Outcome, merge, process
-
-# The states of a task, and what to call each in a message.
-Chunks = Iterator[tuple[Raw, Callable[[int], str]]]
 
 # The text of each kind of warning that is due.
 Complaints = dict[type[Warning], str]
@@ -35,25 +32,26 @@ _ROW = np.dtype([("factor", complex, (8, 8)), *((name, float) for name in States
 
 def run(
     job: Job, states: Any, qubits: Qubits = None, levels: Levels = None, options: Options = None
-) -> NDArray[Any]:
+) -> Any:
     """The job's values, with the leading shape of ``states``. Each kind of warning comes once."""
     values, shape = run_flat(job, states, qubits, levels, options)
-    return values.reshape(shape + values.shape[1:])
+    values = values.reshape(shape + values.shape[1:])
+    return values if values.ndim else values.item()
 
 
 def run_flat(
     job: Job, states: Any, qubits: Qubits = None, levels: Levels = None, options: Options = None
-) -> tuple[NDArray[Any], reading.Shape]:
+) -> tuple[NDArray[Any], Shape]:
     """A row of values for each state, and the leading shape, which may leave no axis for it."""
     selection, execution = Selection(qubits, levels), Execution(options)
-    values, reader, complaints = _run(job, states, selection, execution, None)
+    values, reader, complaints = run_quietly(job, states, selection, execution)
     _complain(complaints)
     return values, reader.shape
 
 
 def run_on_one(job: Job, state: Any, qubits: Qubits = None, levels: Levels = None) -> Any:
     """The job's value for an input that must be one state."""
-    values, reader, complaints = _run(job, state, Selection(qubits, levels), Execution(None), None)
+    values, reader, complaints = run_quietly(job, state, Selection(qubits, levels), Execution(None))
     if shape := reader.shape:
         raise ValueError(
             f"Expected one state, but got states in the shape {shape}. Pass them one at a time."
@@ -62,29 +60,16 @@ def run_on_one(job: Job, state: Any, qubits: Qubits = None, levels: Levels = Non
     return values[0]
 
 
-def run_quietly(
-    job: Job, states: Any, selection: Selection, execution: Execution, time: float | None = None
-) -> tuple[NDArray[Any], Complaints]:
-    """As ``run``, but returns the warnings."""
-    values, reader, complaints = _run(job, states, selection, execution, time)
-    return values.reshape(reader.shape + values.shape[1:]), complaints
-
-
 def read_all(
     states: Any, selection: Selection, uncertainty: float
-) -> tuple[States, reading.Shape, Reals | None]:
+) -> tuple[States, Shape, Reals | None]:
     """All states at once, repaired, with their leading shape and their solver's times."""
-    rows, reader, complaints = _run(
-        Job(_rows, uncertainty), states, selection, Execution(None), None
-    )
+    job = Job(lambda block: np.rec.fromarrays(list(block), dtype=_ROW), uncertainty)
+    rows, reader, complaints = run_quietly(job, states, selection, Execution(None))
     _complain(complaints)
     rows = rows.astype(_ROW, copy=False)
     repaired = States._make(np.ascontiguousarray(rows[name]) for name in States._fields)
     return repaired, reader.shape, reader.common_times()
-
-
-def _rows(states: States) -> NDArray[Any]:
-    return np.rec.fromarrays(list(states), dtype=_ROW)
 
 
 def _complain(complaints: Complaints) -> None:
@@ -92,31 +77,22 @@ def _complain(complaints: Complaints) -> None:
         warn(text, category)
 
 
-def unwrapped(values: NDArray[Any]) -> Any:
-    """The value itself where the input was one state."""
-    return values if values.ndim else values.item()
-
-
-def _run(
-    job: Job, states: Any, selection: Selection, execution: Execution, time: float | None
+def run_quietly(
+    job: Job, states: Any, selection: Selection, execution: Execution, time: float | None = None
 ) -> tuple[NDArray[Any], Reader, Complaints]:
+    """A row of values for each state, the reader that has seen them, and the warnings due."""
     reader = Reader(states, selection, job.chunk, time)
     chunks = iter(reader)
     total = reading.count(states) if execution.shows_progress else 0
     with execution.workers() as workers:
         feed = _Feed(job, execution, workers)
         if total is not None:
-            feed.drain(_tasks(chunks), total if job.related else -(-total // job.chunk))
+            feed.drain(chunks, total if job.related else -(-total // job.chunk))
         else:
             while batch := list(islice(chunks, 1 if job.related else _CHUNKS_PER_BAR)):
-                feed.drain(_tasks(iter(batch)), sum(_steps(job, raw) for raw, _ in batch))
+                feed.drain(iter(batch), sum(_steps(job, raw) for raw, _ in batch))
                 del batch
     return feed.values(), reader, feed.complaints()
-
-
-def _tasks(chunks: Iterator[tuple[Raw, list[Place]]]) -> Chunks:
-    for raw, places in chunks:
-        yield raw, partial(name_in, places)
 
 
 def _steps(job: Job, raw: Raw) -> int:
@@ -133,12 +109,12 @@ class _Feed:
 
     def __init__(self, job: Job, execution: Execution, workers: Workers) -> None:
         self._job, self._execution, self._workers = job, execution, workers
-        self._pending: dict[int, tuple[Callable[[int], str], int]] = {}
+        self._pending: dict[int, tuple[list[Place], int]] = {}
         self._outcomes: dict[int, Outcome] = {}
         self._numbered = self._issued = 0
         self._failed = self._reading = False
 
-    def drain(self, chunks: Chunks, steps: int) -> None:
+    def drain(self, chunks: Iterator[tuple[Raw, list[Place]]], steps: int) -> None:
         """Process all ``chunks``, of which a progress bar expects ``steps``."""
         self._chunks = chunks
         self._ahead = next(chunks, None)
@@ -154,7 +130,7 @@ class _Feed:
         except BrokenExecutor as error:
             if self._reading:  # the pool that broke is one of the user's generator
                 raise
-            name = self._pending[min(self._pending)][0](0) if self._pending else "A state"
+            name = name_in(self._pending[min(self._pending)][0], 0) if self._pending else "A state"
             raise RuntimeError(
                 f"{name}, or one soon after it, could not be evaluated. {error}"
             ) from error
@@ -180,8 +156,8 @@ class _Feed:
         if self._ahead is None:
             raise IndexError(index)
         number = self._numbered
-        raw, name = self._ahead
-        self._pending[number] = name, _steps(self._job, raw)
+        raw, places = self._ahead
+        self._pending[number] = places, _steps(self._job, raw)
         self._numbered, self._issued = number + 1, self._issued + 1
         self._reading = True
         self._ahead = None if self._failed else next(self._chunks, None)
@@ -190,17 +166,17 @@ class _Feed:
 
     def _supervise(self, task: tuple[int, Raw]) -> None:
         """Related states are evaluated here, and their method gives the searches to the map."""
-        name, steps = self._pending[task[0]]
-        progress, self._pending[task[0]] = Progress(self._bar, steps), (name, 0)
+        places, steps = self._pending[task[0]]
+        progress, self._pending[task[0]] = Progress(self._bar, steps), (places, 0)
         with spending(effort_of(self._execution, self._workers, progress)):
             self._collect(process(task, self._job))
         progress(1)
 
     def _collect(self, outcome: Outcome) -> None:
-        name, steps = self._pending.pop(outcome.number)
+        places, steps = self._pending.pop(outcome.number)
 
         def named(found: Finding | None) -> Finding | None:
-            return found and found._replace(text=f"{name(found.position)} {found.text}")
+            return found and found._replace(text=f"{name_in(places, found.position)} {found.text}")
 
         self._outcomes[outcome.number] = outcome._replace(
             finding=named(outcome.finding), missed=named(outcome.missed)

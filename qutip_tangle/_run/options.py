@@ -17,14 +17,8 @@ from .pools import Pool, forked_pool, loky_pool
 Options = Mapping[str, Any] | None
 
 _KEYS = ("map", "num_cpus", "mpi_options", "progress_bar", "progress_kwargs")
-_MAPS: dict[str, Callable[..., Any]] = {
-    "serial": parallel.serial_map,
-    "serial_map": parallel.serial_map,
-    "parallel": forked_pool,
-    "parallel_map": forked_pool,
-    "loky": loky_pool,
-    "mpi": parallel.mpi_pmap,
-}
+_POOLS = {"parallel": forked_pool, "parallel_map": forked_pool, "loky": loky_pool}
+_SERIAL = "serial", "serial_map"
 
 
 class Workers(NamedTuple):
@@ -41,10 +35,9 @@ class Execution:
         options = _mapping("options", options)
         for key in options:
             keywords.choice("Each key of options", key, _KEYS)
-        name = options.get("map", "serial")
-        keywords.choice("options['map']", name, _MAPS)
-        self._map = _MAPS[name]
-        self.is_serial = self._map is parallel.serial_map
+        name = self._name = options.get("map", "serial")
+        keywords.choice("options['map']", name, [*_SERIAL, *_POOLS, "mpi"])
+        self.is_serial = name in _SERIAL
         self._map_kw: dict[str, Any] = {}
         mpi_options = _mapping("options['mpi_options']", options.get("mpi_options"))
         if name == "loky":
@@ -74,16 +67,16 @@ class Execution:
             yield Workers(_serial_map, 1)
             return
         number = self._map_kw.get("num_cpus") or available_cpu_count()
-        if self._map in (forked_pool, loky_pool):
-            with closing(Pool(self._map, number)) as pool:
+        if self._name in _POOLS:
+            with closing(Pool(_POOLS[self._name], number)) as pool:
                 yield Workers(pool.map, pool.workers)
         else:
-            yield Workers(self._qutips_map, number)
+            yield Workers(self._mpi_map, number)
 
-    def _qutips_map(
+    def _mpi_map(
         self, task: Callable[..., Any], values: Any, argument: Any, collect: Callable[[Any], None]
     ) -> None:
-        self._map(task, values, task_args=(argument,), reduce_func=collect, map_kw=self._map_kw)
+        parallel.mpi_pmap(task, values, (argument,), reduce_func=collect, map_kw=self._map_kw)
 
     def progress_bar(self, steps: int) -> Any:
         """A new bar, which is silent unless one was asked for."""
