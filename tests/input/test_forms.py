@@ -9,6 +9,7 @@ import pandas as pd
 import physics as ph
 import pytest
 import qutip
+from bars import steps_of_the_bar
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -19,7 +20,6 @@ from scipy import sparse
 import qutip_tangle as qtt
 from qutip_tangle import tau3_lower_bound
 from qutip_tangle._input import subsystems
-from qutip_tangle._input.reading import count
 
 RNG = np.random.default_rng(0)
 KET, RHO = ph.random_ket(RNG), ph.noisy_ghz(RNG)
@@ -81,7 +81,7 @@ def test_each_form_gives_exactly_the_result_of_the_plain_array(form):
     assert np.array_equal(seen(state), seen(plain))
     assert tau3_lower_bound(state) == tau3_lower_bound(plain) > 0
     assert np.array_equal(tau3_lower_bound([state] * 2), tau3_lower_bound([plain] * 2))
-    assert count([state] * 2) == 2
+    assert steps_of_the_bar([state] * 2) == 2
 
 
 @pytest.mark.parametrize("length", [0, 1, 3, 8])

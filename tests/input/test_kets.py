@@ -10,14 +10,13 @@ from pytest import approx
 from scipy import sparse
 
 import qutip_tangle as qtt
-from qutip_tangle._run.batching import run
-from qutip_tangle._run.worker import Job
 
 QUBITS = (0, 1, 2)
 
 
 def factor_of(states, **selection):
-    return run(Job(lambda states: states.factor), states, **selection)
+    found = qtt.certify(states, method="twirl", **selection)
+    return [each.factor for each in found] if isinstance(states, list) else found.factor
 
 
 @pytest.mark.parametrize("method", ["filter", "normal_form", "roof"])

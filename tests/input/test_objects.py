@@ -8,6 +8,7 @@ import pandas as pd
 import physics as ph
 import pytest
 import qutip
+from bars import steps_of_the_bar
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -15,7 +16,6 @@ from qiskit.quantum_info import DensityMatrix, Operator, Statevector, partial_tr
 
 import qutip_tangle as qtt
 from qutip_tangle import tau3_lower_bound
-from qutip_tangle._input.reading import count
 
 GHZ, W, Z = qutip.ghz_state(3), qutip.w_state(3), ph.on(qutip.sigmaz(), 0)
 KET = np.kron([0, 1, 0, 0], ph.random_ket(np.random.default_rng(0)))
@@ -47,7 +47,7 @@ def test_an_array_is_cut_as_its_dims_say(dims):
     for array in (KET, KET[:, None], rho):
         batch = WithDims(np.broadcast_to(array, (2, 3, *array.shape)), dims)
         assert tau3_lower_bound(batch, qubits=QUBITS) == approx(np.full((2, 3), TANGLE))
-        assert count(batch) == 6
+        assert steps_of_the_bar(batch, qubits=QUBITS) == 6
 
 
 def test_states_keep_their_dims_inside_a_container_that_has_an_array():
@@ -100,7 +100,7 @@ def test_a_container_with_a_field_called_rho_is_all_of_its_states():
     pair = namedtuple("Pair", "sigma rho")(W, GHZ)
     for states in (pair, pd.Series(pair._asdict())):
         assert tau3_lower_bound(states) == approx([0, 1])
-    assert count(pair) == 2
+    assert steps_of_the_bar(pair) == 2
 
 
 def test_an_object_stands_for_the_only_state_that_it_holds():
@@ -129,7 +129,7 @@ def test_another_solvers_result_gives_a_value_for_each_time():
     assert tau3_lower_bound(result, qubits=QUBITS) == approx(np.full((2, 3), TANGLE))
     eight = namedtuple("Run", "times states")(range(8), np.tile(ph.GHZ_KET, (8, 1)))
     assert tau3_lower_bound(eight) == approx(np.ones(8))
-    assert (count(result), count(eight)) == (6, 8)
+    assert (steps_of_the_bar(result, qubits=QUBITS), steps_of_the_bar(eight)) == (6, 8)
     result.tsave = np.arange(5.0)
     with pytest.raises(ValueError, match=r"each of its 5 times\. Pass result\.states"):
         tau3_lower_bound(result, qubits=QUBITS)

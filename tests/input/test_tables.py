@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import physics as ph
 import pytest
+from bars import steps_of_the_bar
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 import qutip_tangle as qtt
 from qutip_tangle import tau3_lower_bound
-from qutip_tangle._input.reading import count
 
 RNG = np.random.default_rng(0)
 KET, RHO = ph.random_ket(RNG), ph.noisy_ghz(RNG)
@@ -60,7 +60,7 @@ def test_labels_that_name_basis_states_are_read_by_label(labels, dtype):
     rows = pd.DataFrame([KET, ph.W_KET, ph.GHZ_KET], [2, 0, 1], labels, dtype).iloc[:, GRAY]
     for kets in (rows, rows.T, [ket for _, ket in rows.iterrows()]):
         assert qtt.tau3(kets) == approx([ph.pure_tangle(KET), 0, 1])
-        assert count(kets) == 3
+        assert steps_of_the_bar(kets) == 3
 
 
 @given(st.permutations(range(8)), st.sampled_from(["Float64", object, "category", "float32"]))
