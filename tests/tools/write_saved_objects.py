@@ -1,8 +1,9 @@
 """Write what tests/package/test_saved.py opens: python write_saved_objects.py FOLDER
 
-Run it with the release whose objects are to stay readable, once with the oldest QuTiP and once
-with the newest. The files of 0.1.0 come from commit 01d0528, those of 0.2.0 from fcf64aa, and
-those of 0.3.0 from b5a51f1. It needs loky and mpi4py, and those releases need scs.
+Run it with the release whose objects are to stay readable: once with QuTiP 5.0 and NumPy 1.24,
+which cannot open the arrays of NumPy 2, and once with the newest of both. The files of 0.1.0 come
+from commit 01d0528, those of 0.2.0 from fcf64aa, and those of 0.3.0 from b5a51f1. It needs loky and
+mpi4py, and those releases need scs.
 """
 
 import lzma
