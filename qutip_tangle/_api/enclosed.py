@@ -3,9 +3,9 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +22,7 @@ from .._methods.record import Record, Request, proof_of
 from .._run.messages import ToleranceWarning, warn
 from .._run.options import Execution, Options
 from .._run.pools import ctrl_c_deferred
-from .._run.supervision import Progress, effort_of
+from .._run.supervision import supervised
 from .._run.threads import one_blas_thread
 from . import output
 from .tangle_data import COUNTS, Evidence, TangleData
@@ -81,8 +81,14 @@ class Run:
             fields = self._fields(states, record, shape, counts, old, end)
             return kind(**fields, times=times), record
 
+        steps, means = max(len(states.factor), 1), effort.Effort(counts, self._deadline)
+        bar = self._execution.progress_bar(steps)
         try:
-            with self._working(len(states.factor), counts):
+            with (
+                one_blas_thread(),
+                self._execution.workers() as workers,
+                supervised(workers, bar, steps, means),
+            ):
                 enclosure = self._started_from(states, old)
                 enclosure.narrow(polish=True, from_scratch=old is None)
                 tangle, record = so_far("timeout" if effort.seconds_left() <= 0 else None)
@@ -91,22 +97,10 @@ class Run:
                 raise
             cause = None if isinstance(error, KeyboardInterrupt) else error
             raise _holding(error, lambda: so_far("interrupted")[0]) from cause
-        self._warn(tangle, shape, record)
-        return tangle
-
-    @contextmanager
-    def _working(self, count: int, counts: Counter[str]) -> Iterator[None]:
-        """The bar, the workers and the deadline of the call."""
-        bar = self._execution.progress_bar(max(count, 1))
-        progress = Progress(bar, max(count, 1))
-        try:
-            with one_blas_thread(), self._execution.workers() as workers:
-                means = effort_of(self._execution, workers, progress)
-                with effort.spending(means._replace(counts=counts, deadline=self._deadline)):
-                    yield
-            progress(1)
         finally:
             bar.finished()
+        self._warn(tangle, shape, record)
+        return tangle
 
     def _started_from(self, states: States, old: TangleData | None) -> Enclosure:
         enclosure = Enclosure(CONVENTIONS[self._name].start, states, self._request)

@@ -1,5 +1,6 @@
 """Run a measure over any input, chunk by chunk, on one of QuTiP's maps."""
 
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from itertools import islice
@@ -15,10 +16,10 @@ from .._input.shapes import Shape
 from .._input.states import Finding, States
 from .._input.subsystems import Levels, Qubits, Selection
 from .._math.arrays import Reals
-from .._methods.effort import spending
+from .._methods.effort import Effort
 from .messages import ToleranceWarning, UnphysicalStateWarning, warn
 from .options import Execution, Options, Workers
-from .supervision import Progress, effort_of
+from .supervision import supervised
 from .worker import Job, Outcome, merge, process
 
 # The text of each kind of warning that is due.
@@ -167,10 +168,9 @@ class _Feed:
     def _supervise(self, task: tuple[int, Raw]) -> None:
         """Related states are evaluated here, and their method gives the searches to the map."""
         places, steps = self._pending[task[0]]
-        progress, self._pending[task[0]] = Progress(self._bar, steps), (places, 0)
-        with spending(effort_of(self._execution, self._workers, progress)):
+        self._pending[task[0]] = places, 0
+        with supervised(self._workers, self._bar, steps, Effort(Counter())):
             self._collect(process(task, self._job))
-        progress(1)
 
     def _collect(self, outcome: Outcome) -> None:
         places, steps = self._pending.pop(outcome.number)

@@ -18,7 +18,6 @@ Options = Mapping[str, Any] | None
 
 _KEYS = ("map", "num_cpus", "mpi_options", "progress_bar", "progress_kwargs")
 _POOLS = {"parallel": forked_pool, "parallel_map": forked_pool, "loky": loky_pool}
-_SERIAL = "serial", "serial_map"
 
 
 class Workers(NamedTuple):
@@ -36,8 +35,7 @@ class Execution:
         for key in options:
             keywords.choice("Each key of options", key, _KEYS)
         name = self._name = options.get("map", "serial")
-        keywords.choice("options['map']", name, [*_SERIAL, *_POOLS, "mpi"])
-        self.is_serial = name in _SERIAL
+        keywords.choice("options['map']", name, ["serial", "serial_map", *_POOLS, "mpi"])
         self._map_kw: dict[str, Any] = {}
         mpi_options = _mapping("options['mpi_options']", options.get("mpi_options"))
         if name == "loky":
@@ -63,8 +61,8 @@ class Execution:
     @contextmanager
     def workers(self) -> Iterator[Workers]:
         """Those of one call."""
-        if self.is_serial:
-            yield Workers(_serial_map, 1)
+        if self._name.startswith("serial"):
+            yield SERIAL
             return
         number = self._map_kw.get("num_cpus") or available_cpu_count()
         if self._name in _POOLS:
@@ -97,6 +95,9 @@ def _serial_map(
     """The bookkeeping of QuTiP's would show in the time of one state."""
     for value in values:
         collect(task(value, argument))
+
+
+SERIAL = Workers(_serial_map, 1)
 
 
 def _mapping(name: str, value: Any) -> Mapping[str, Any]:

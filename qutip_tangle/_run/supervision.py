@@ -1,30 +1,30 @@
 """The caller's map and progress bar, for a method that shares out its own work."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._methods.effort import Effort, Map
-from .options import Execution, Workers
+from .._methods.effort import Effort, Map, spending
+from .options import SERIAL, Workers
 from .threads import call_on_one_blas_thread
 
 
-class Progress:
-    """Moves a bar by ``steps`` in all, as the share of the work that is done rises to 1."""
+@contextmanager
+def supervised(workers: Workers, bar: Any, steps: int, effort: Effort) -> Iterator[None]:
+    """Lend the workers, and move the bar by ``steps`` as the share of the work done rises to 1."""
+    done = 0
 
-    def __init__(self, bar: Any, steps: int) -> None:
-        self._bar, self._steps, self._done = bar, steps, 0
+    def progress(share: float) -> None:
+        nonlocal done
+        while done < int(share * steps):
+            done += 1
+            bar.update()
 
-    def __call__(self, share: float) -> None:
-        while self._done < int(share * self._steps):
-            self._done += 1
-            self._bar.update()
-
-
-def effort_of(execution: Execution, workers: Workers, progress: Progress) -> Effort:
-    checked = None if execution.is_serial else partial(_map, workers.map)
-    return Effort(Counter(), progress=progress, map=checked, workers=workers.number)
+    checked = None if workers is SERIAL else partial(_map, workers.map)
+    with spending(effort._replace(progress=progress, map=checked, workers=workers.number)):
+        yield
+    progress(1)
 
 
 def _map(
