@@ -16,7 +16,7 @@ from .._checks.witness import MALFORMED, prove, witness_of
 from .._input.keywords import Criterion, LowerMethod
 from .._input.subsystems import Levels, Qubits
 from .._math.arrays import Stack
-from .._methods.evidence import Evidence
+from .._methods.evidence import Certified
 from .._methods.twirl.bounded import norms
 from .._run.batching import run_flat
 from .._run.options import Options
@@ -189,7 +189,7 @@ def certify(
     return output.objects(partial(_certificate, str(method)), found, shape)
 
 
-def _certificate(method: str, evidence: Evidence) -> Certificate:
+def _certificate(method: str, evidence: Certified) -> Certificate:
     proved, proof, filters, ball = evidence
     return Certificate(
         value=proved.value,

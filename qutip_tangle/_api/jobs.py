@@ -36,8 +36,6 @@ def chosen(
             )
     if tolerance is not None:
         request = request._replace(tolerance=keywords.tolerance(tolerance))
-    if method.extra:
-        keywords.require(*method.extra, f"The method {name!r}")
     return method, request._replace(seed=keywords.integer("seed", seed, 0))
 
 

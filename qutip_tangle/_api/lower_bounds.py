@@ -97,9 +97,8 @@ def tau3_lower_bound(
         "filter" twirls after the best local filters, and is the quick bound. "roof" is the tangle
         itself, less at most ``tolerance``; it takes a fraction of a second for one state, and
         milliseconds for each step of a trajectory. "normal_form" is the paper's three steps, and
-        "twirl" the last of them alone. "sos" searches for a sum-of-squares witness: it takes
-        seconds for each state, and needs the ``sos`` extra. Neither it nor "roof" is ever below
-        "filter".
+        "twirl" the last of them alone. "sos" searches for a sum-of-squares witness, which
+        takes seconds for each state. Neither it nor "roof" is ever below "filter".
     criterion : {"tangle", "fidelity", "distance"}
         What the local unitaries of "normal_form" optimise; see :func:`align`.
     tolerance : float, optional

@@ -196,7 +196,7 @@ def decompose(
     state, tolerance, qubits, levels, options
         As for :func:`tau3_lower_bound`.
     method : {"decomposition", "roof"}
-        "decomposition" takes the best of many local searches, which need not be the least average.
+        "decomposition" searches for the least average, with no proof that it has found it.
         "roof" proves that its average is within ``tolerance`` of the least, or gives a
         :class:`ToleranceWarning`.
     seed : int

@@ -33,6 +33,16 @@ def squared_norms(vectors: Stack) -> Reals:
     return dot(parts, parts)
 
 
+def unit(vectors: Stack) -> Stack:
+    """Normalised along the last axis. The zero vector stays."""
+    return vectors / np.sqrt(squared_norms(vectors) + 1e-300)[..., None]
+
+
+def normalised(factor: Stack) -> Stack:
+    """A factor of the states scaled to unit trace. The zero state stays."""
+    return factor / np.sqrt(traces(factor) + 1e-100)[:, None, None]
+
+
 def traces(factor: Stack) -> Reals:
     """Trace of the states that ``factor`` stands for."""
     return squared_norms(factor.reshape(len(factor), factor.shape[1] * factor.shape[2]))

@@ -7,16 +7,12 @@ from scipy import sparse
 
 from .arrays import Indices, Reals, Stack, dagger, density
 from .filters import LOCAL_PAULIS
-
-# The 64 real numbers of a Hermitian matrix, as positions among its 128 real and imaginary parts.
-_ROW, _COLUMN = np.divmod(np.arange(64), 8)
-_POSITIONS = 2 * np.arange(64) + (_ROW > _COLUMN)
-_MULTIPLICITY = np.where(_ROW == _COLUMN, 1, 2)
+from .hermitian import flattened, layout
 
 
 def entries(factor: Stack) -> Reals:
-    """The 64 real numbers of each state, as columns (64, n)."""
-    return density(factor).view(np.float64).reshape(-1, 128).T[_POSITIONS]
+    """The coordinates of each state without their factors, which is quicker, as columns (64, n)."""
+    return density(factor).view(np.float64).reshape(-1, 128).T[layout(8)[0]]
 
 
 def derivative_maps(operator: Stack | Reals, directions: Stack) -> tuple[Reals, Reals]:
@@ -57,5 +53,4 @@ def sparse_map(rows: Reals) -> sparse.csr_array:
 
 
 def _expectations(observables: Stack) -> Reals:
-    parts = np.ascontiguousarray(observables).view(np.float64).reshape(-1, 128)
-    return parts[:, _POSITIONS] * _MULTIPLICITY
+    return flattened(observables) * layout(8)[1]

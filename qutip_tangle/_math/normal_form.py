@@ -51,7 +51,7 @@ def normal_form_filters(factor: Stack, *, rough: bool = False) -> tuple[Stack, R
     A ``rough`` normal form, with Bloch vectors of about 1e-2, is enough to start a search from.
     """
     # Towards infinity, a weight of 1e-8 is left where the filters amplify rounding to 1e-8.
-    objective = _LogTrace(3e-3, 1) if rough else _LogTrace(1e-8, 1e-5)
+    objective = _LogTrace(3e-3, 1) if rough else _LogTrace(1e-8, 1e-6)
     filters, trace = np.zeros((len(factor), 3, 2, 2), dtype=complex), np.zeros(len(factor))
     live = np.flatnonzero(traces(factor) >= RESOLUTION)
     found, value = ascend(objective, factor[live], local.identity(len(live)))

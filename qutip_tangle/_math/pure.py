@@ -1,5 +1,7 @@
 """Pure states: Cayley's hyperdeterminant, the tangle, and the filters that lead to GHZ."""
 
+from functools import cache
+
 import numpy as np
 
 from . import filters as local
@@ -26,6 +28,14 @@ def hyperdeterminant_gradient(columns: Stack) -> tuple[Stack, Stack]:
     first_half = [b * p7 - c * p3, c * p2 - b * p6, c * p1 - b * p5, b * p4 - c * p0]
     second_half = [b * p3 - a * p7, a * p6 - b * p2, a * p5 - b * p1, b * p0 - a * p4]
     return (b * b - a * c) / 4, np.stack(first_half + second_half, axis=1)
+
+
+@cache
+def hyperdeterminant_tensor() -> Stack:
+    """Det as a symmetric tensor, with its four indices in pairs (64, 64)."""
+    signs = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])  # they polarise a cubic
+    kets = np.einsum("sk,nki->sin", signs, np.eye(8)[np.array(list(np.ndindex(8, 8, 8)))])
+    return hyperdeterminant_gradient(kets + 0j)[1].sum(axis=0).reshape(64, 64) / 96
 
 
 def tangle(kets: Stack) -> Reals:

@@ -14,7 +14,7 @@ from .twirl import tangent
 from .uncertainty import widened
 
 
-class Evidence(NamedTuple):
+class Certified(NamedTuple):
     """What a ``Certificate`` holds, in arrays."""
 
     proved: Proved
@@ -24,7 +24,7 @@ class Evidence(NamedTuple):
 
 
 def evidence_of(states: States, below: Below) -> NDArray[Any]:
-    """The ``Evidence`` of each state."""
+    """The ``Certified`` of each state."""
     result = np.empty(len(below.value), dtype=object)
     for k, (value, filters, witness) in enumerate(zip(*below, strict=True)):
         if isinstance(witness, float) and not value:
@@ -34,5 +34,5 @@ def evidence_of(states: States, below: Below) -> NDArray[Any]:
         exact = witness.exact if isinstance(witness, Witness) else witness_of(proof)
         proved = prove(exact, filters, *states.ball(k))
         value = at_most(value, proved.value, "The lower bound, whose limit is its proof,")
-        result[k] = Evidence(proved._replace(value=float(value)), proof, filters, states.ball(k))
+        result[k] = Certified(proved._replace(value=float(value)), proof, filters, states.ball(k))
     return result

@@ -48,7 +48,7 @@ def members(method: Method, request: Request, states: States) -> Measured:
 
 
 def evidence(method: Method, request: Request, states: States, max_norm: float) -> Measured:
-    """The ``Evidence`` of each state's lower bound, with a witness of at most this norm."""
+    """The ``Certified`` of each state's lower bound, with a witness of at most this norm."""
     record = method.solve(states, request._replace(lower=True, certificate=True))
     assert record.below
     found = evidence_of(states, record.below)

@@ -12,8 +12,8 @@ from .._input.states import Ball, States
 from .._math import filters as local
 from .._math.arrays import Stack, density, resolved
 from .effort import may_fail
-from .evidence import Evidence, evidence_of
-from .roof.norm_capped import norm_capped
+from .evidence import Certified, evidence_of
+from .roof.restricted.norm_capped import norm_capped
 from .table import Method
 from .twirl import bounded, lower
 from .twirl.bounded import norms
@@ -28,12 +28,12 @@ _LEAST_NORMS = (4.0, 6.0)
 
 
 def within_norm(
-    state: States, free: Evidence, method: Method, tolerance: float, max_norm: float
-) -> Evidence:
+    state: States, free: Certified, method: Method, tolerance: float, max_norm: float
+) -> Certified:
     """The best evidence found within the limit for one state, from that without a limit."""
     if is_within(free.proved.witness, max_norm):
         return free
-    found: list[Evidence] = []
+    found: list[Certified] = []
     for each in _candidates(state, free, method, tolerance, max_norm):
         found.append(each)
         if _value(each) >= _value(free) - tolerance * min(_value(free), 0.1):
@@ -42,8 +42,8 @@ def within_norm(
 
 
 def _candidates(
-    state: States, free: Evidence, method: Method, tolerance: float, max_norm: float
-) -> Iterator[Evidence]:
+    state: States, free: Certified, method: Method, tolerance: float, max_norm: float
+) -> Iterator[Certified]:
     """Evidence within the limit, the cheapest first."""
     factor, tangent = widened(state), free
     if not isinstance(free.proof, float):
@@ -62,13 +62,13 @@ def _candidates(
             yield _scaled(found, witness.exact, factor, max_norm)
 
 
-def _value(found: Evidence) -> float:
+def _value(found: Certified) -> float:
     return found.proved.value
 
 
 def _capped_tangent(
-    free: Evidence, factor: Stack, max_norm: float, *, keep_filters: bool = False
-) -> Evidence:
+    free: Certified, factor: Stack, max_norm: float, *, keep_filters: bool = False
+) -> Certified:
     """The best tangent witness found within the limit, for the widened state (1, 8, 8)."""
     assert isinstance(free.proof, float)
     filters, v = free.filters, free.proof
@@ -82,7 +82,7 @@ def _capped_tangent(
     )
 
 
-def _scaled(found: Evidence, plane: Exact, factor: Stack, max_norm: float) -> Evidence:
+def _scaled(found: Certified, plane: Exact, factor: Stack, max_norm: float) -> Certified:
     """``found`` with its proof redone for ``plane``: within the limit, and no higher than before.
 
     So a limit never raises a method's value, which would make the value depend on it erratically.

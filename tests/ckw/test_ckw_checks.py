@@ -14,6 +14,7 @@ import qutip_tangle as qtt
 from qutip_tangle._checks import ckw
 from qutip_tangle._checks.squares import SumOfSquares, proved_witness
 from qutip_tangle._checks.upper import proved_upper
+from qutip_tangle._math.hermitian import flattened
 from qutip_tangle._methods.ckw import state
 from qutip_tangle._methods.squares import quartics
 from qutip_tangle._methods.squares.identity import Identity, as_proof, repaired
@@ -134,7 +135,7 @@ def test_the_tangle_of_kets_changes_no_faster_than_the_manual_says(rng):
 def test_the_repair_keeps_y_above_the_identity_for_any_guess():
     rng, one = np.random.default_rng(0), np.eye(8, dtype=complex)
     in_h, in_y = (a + a.T for a in (rng.normal(size=(64, 64)), rng.normal(size=(72, 72))))
-    x, y = rng.normal(size=64), quartics.hermitian_form(1.000001 * one)
+    x, y = rng.normal(size=64), flattened(1.000001 * one)
     guess = Identity((x + y) / 2, (y - x) / 2, rng.normal(size=72), in_h, in_y)
     proof = as_proof(repaired(guess, quartics.determinant_gram(one)), one, one)
     witness = proved_witness(proof, ckw=True).rounded()

@@ -1,7 +1,5 @@
 """What three_tangle gives in the convention "ckw"."""
 
-import sys
-
 import ckw_physics
 import numpy as np
 import physics as ph
@@ -24,8 +22,7 @@ def noisy():
     return ckw(NOISY)
 
 
-def test_ghz_w_mixtures_have_the_tangle_of_lohmayer_and_others_without_scs(monkeypatch):
-    monkeypatch.setitem(sys.modules, "scs", None)
+def test_ghz_w_mixtures_have_the_tangle_of_lohmayer_and_others():
     weights = [0.6, 0.65, 0.8, 0.95]
     tangle, known = ckw([ph.ghz_w(p) for p in weights]), list(map(ckw_physics.ghz_w, weights))
     assert tangle.value == approx(known, abs=1e-6)

@@ -13,8 +13,8 @@ import qutip_tangle as qtt
 from qutip_tangle._checks.integers import Exact, exact
 from qutip_tangle._checks.squares import SumOfSquares, proved_witness
 from qutip_tangle._checks.witness import prove, tangent_plane
-from qutip_tangle._methods.squares import quartics
-from qutip_tangle._methods.squares import rounds as search
+from qutip_tangle._math.hermitian import flattened
+from qutip_tangle._methods.squares import method, quartics
 from qutip_tangle._methods.squares.identity import Identity
 
 ONE = np.eye(8, dtype=complex)
@@ -101,7 +101,7 @@ def test_positivity_is_that_of_the_whole_hermitian_part():
 
 def identity_with(m, d, *, in_h=1, basis=ONE):
     """A true identity for multiples of |u|², with the witness just below m - d."""
-    one, in_h = quartics.hermitian_form(ONE), in_h * np.eye(64)
+    one, in_h = flattened(ONE), in_h * np.eye(64)
     rest = (d * d - m * m) * np.outer(one, one) - in_h, quartics.determinant_gram(basis)
     in_y = quartics.smallest_gram(quartics.coefficients(*rest))
     in_h, in_y = (
@@ -166,14 +166,20 @@ def test_a_certificate_with_a_forged_sum_of_squares_fails():
 
 def propose(monkeypatch, witness):
     """Let the search claim this witness of the filtered state, with no squares behind it."""
-    calls = []
+    calls, bases, variables = [], [], method.variables
 
-    def rounds(rho, basis, ceiling):
+    def noted(*given):
+        bases.append((found := variables(*given))[0])
+        return found
+
+    def claimed(splitting, rho, *_):
         calls.append(rho)
-        m = quartics.hermitian_form(basis.conj().T @ witness @ basis)
-        return Identity(m, np.zeros(64), np.zeros(72), np.eye(64), np.eye(72))
+        basis = bases[-1]
+        m = flattened(basis.conj().T @ witness @ basis)
+        return Identity(m, np.zeros(64), np.zeros(72), np.eye(64), np.eye(72)), 1.0
 
-    monkeypatch.setattr(search, "_rounds", rounds)
+    monkeypatch.setattr(method, "variables", noted)
+    monkeypatch.setattr(method, "best_identity", claimed)
     return calls
 
 

@@ -12,7 +12,6 @@ import qutip_tangle as qtt
 from qutip_tangle._checks.squares import proved_witness
 from qutip_tangle._methods import norm_limit
 from qutip_tangle._methods.squares import method as sos
-from qutip_tangle._methods.squares.rounds import Found
 from qutip_tangle._methods.twirl import bounded
 
 GHZ_001 = 0.6 * ph.GHZ + 0.4 * ph.projector(ph.BASIS[1])
@@ -119,7 +118,7 @@ def test_the_limit_is_proved_and_not_taken_from_the_search(monkeypatch):
 def test_no_sum_of_squares_is_used_unchecked(monkeypatch):
     one = np.eye(8, dtype=complex)
     forged = qtt.SumOfSquares(0.9 * one, one, 2 * one, one, np.zeros(72), np.eye(64), np.eye(72))
-    found = Found(np.array([np.eye(2, dtype=complex)] * 3), forged)
+    found = np.array([np.eye(2, dtype=complex)] * 3), forged
     with pytest.raises(ValueError, match="identity"):  # it is well formed, and false
         proved_witness(forged)
     calls = []

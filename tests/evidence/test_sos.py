@@ -1,23 +1,19 @@
 """Sum-of-squares witnesses. A solve takes seconds, so the tests share a few."""
 
-import signal
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import fields, replace
 
 import numpy as np
 import physics as ph
 import pytest
 import qutip
-import scs
 from pytest import approx
 
 import qutip_tangle as qtt
-from qutip_tangle._checks.squares import SumOfSquares, proved_witness
+from qutip_tangle._checks.squares import SumOfSquares
+from qutip_tangle._math.hermitian import unflattened
 from qutip_tangle._methods.squares import method, quartics
-from qutip_tangle._methods.squares import rounds as search
 from qutip_tangle._methods.squares.identity import Identity, repaired
+from qutip_tangle._methods.squares.splitting import Splitting
 
 NOISY = ph.noisy_ghz(np.random.default_rng(3), 4)
 
@@ -25,29 +21,6 @@ NOISY = ph.noisy_ghz(np.random.default_rng(3), 4)
 @pytest.fixture(scope="module")
 def certificate():
     return qtt.certify(NOISY, method="sos")
-
-
-def patch_solver(monkeypatch, solve=None, **settings):
-    """Run the real solver with other settings, or tamper with its answer."""
-
-    class Solver(scs.SCS):
-        def __init__(self, data, cone, **given):
-            super().__init__(data, cone, **{**given, **settings})
-
-        def solve(self, **start):
-            solution = super().solve(**start)
-            return solve(solution) if solve else solution
-
-    monkeypatch.setattr(scs, "SCS", Solver)
-
-
-def proved_value(rho):
-    """What the search proves by itself, with no fallback to the default bound."""
-    values, vectors = np.linalg.eigh(rho.astype(complex))
-    filters, proof = search.find_witness((vectors * np.sqrt(values.clip(0)))[None], 1.0)
-    witness = proved_witness(proof).rounded()
-    frame = np.kron(filters[0], np.kron(filters[1], filters[2]))
-    return np.trace(witness @ ph.conjugated(rho, frame)).real
 
 
 @pytest.mark.parametrize("p", [0.7, 0.8, 0.9])
@@ -113,82 +86,26 @@ def test_mixtures_of_w_class_states_get_zero():
     rng = np.random.default_rng(0)
     states = [ph.ghz_w(0.62), ph.RANK_THREE, ph.w_class_mixture(rng, 4, 10), ph.W]
     assert not qtt.tau3_lower_bound(states, method="sos").any()
-    assert -0.01 < proved_value(ph.ghz_w(ph.GHZ_W_THRESHOLD)) <= 0
 
 
-def test_a_solver_cut_off_after_ten_iterations_still_proves_a_bound(monkeypatch, capfd):
-    patch_solver(monkeypatch, max_iters=10)
-    rho = ph.ghz_w(0.9)
-    assert proved_value(rho) <= ph.ghz_w_tangle(0.9)
-    certificate = qtt.certify(rho, method="sos")
+def test_a_search_of_a_few_steps_still_proves_a_bound(monkeypatch):
+    advance = Splitting.advance
+    monkeypatch.setattr(Splitting, "advance", lambda self, _, spare: advance(self, 1, spare))
+    certificate = qtt.certify(rho := ph.ghz_w(0.9), method="sos")
     assert certificate.verify()
     assert qtt.tau3_lower_bound(rho) <= certificate.value <= ph.ghz_w_tangle(0.9)
-    assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize(
-    "fault",
-    [
-        lambda solution: {**solution, "y": np.nan * solution["y"]},
-        lambda solution: {**solution, "y": 1e200 * solution["y"]},
-        lambda solution: {**solution, "y": np.cos(np.arange(len(solution["y"])))},
-    ],
-)
-def test_a_solver_that_fails_leaves_the_default_bound(fault, monkeypatch, capfd):
-    patch_solver(monkeypatch, fault, max_iters=2)
+@pytest.mark.parametrize("fault", [lambda x: np.nan * x, lambda x: 1e200 * x, np.cos])
+def test_a_search_that_fails_leaves_the_default_bound(fault, monkeypatch, capfd):
+    advance = Splitting.advance
+    monkeypatch.setattr(Splitting, "advance", lambda *x: Identity(*map(fault, advance(*x))))
     assert qtt.tau3_lower_bound(ph.ghz_w(0.8), method="sos") == qtt.tau3_lower_bound(ph.ghz_w(0.8))
     assert capfd.readouterr() == ("", "")
 
 
-@contextmanager
-def handling_ctrl_c(handler):
-    before = signal.signal(signal.SIGINT, handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-
-
-def test_two_threads_keep_the_programs_output_and_its_ctrl_c(monkeypatch, capsys):
-    streams = set()
-
-    def chatty(solution):
-        streams.add(sys.stdout)
-        print("heard")
-        return solution
-
-    patch_solver(monkeypatch, chatty)
-    monkeypatch.setattr(search, "_MOST_SHORT", 3)
-    monkeypatch.setattr(search, "_MOST_LONG", 0)
-    with handling_ctrl_c(signal.default_int_handler), ThreadPoolExecutor(2) as threads:
-        values = list(threads.map(proved_value, [ph.ghz_w(0.8)] * 2))
-        with pytest.raises(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
-    assert streams == {sys.stdout}
-    assert capsys.readouterr().out.count("heard") == 6
-    assert values == approx([proved_value(ph.ghz_w(0.8))] * 2, abs=1e-9)
-
-
-def test_ctrl_c_in_the_solver_goes_to_the_programs_own_handler(monkeypatch):
-    heard, statuses = [], [scs.SIGINT]
-
-    def interrupted(solution):
-        if statuses:
-            solution["info"]["status_val"] = statuses.pop()
-        return solution
-
-    patch_solver(monkeypatch, interrupted, max_iters=10)
-    monkeypatch.setattr(search, "_MOST_SHORT", 1)
-    with handling_ctrl_c(lambda *_: heard.append(True)):
-        assert proved_value(ph.ghz_w(0.8)) == proved_value(ph.ghz_w(0.8))
-    assert heard == [True]
-    statuses.append(scs.SIGINT)
-    with pytest.raises(KeyboardInterrupt), handling_ctrl_c(signal.default_int_handler):
-        qtt.tau3_lower_bound(ph.ghz_w(0.8), method="sos")
-
-
 def test_uncertainty_is_paid_for_with_the_witness_that_was_found(certificate, monkeypatch):
-    found = search.Found(certificate.filters, certificate.sos)
+    found = certificate.filters, certificate.sos
     monkeypatch.setattr(method, "find_witness", lambda *_: found)
     wider = qtt.certify(NOISY, method="sos", uncertainty=1e-5)
     assert wider.sos is not None
@@ -202,19 +119,17 @@ def test_the_repair_makes_a_true_identity_of_any_guess():
     in_h, in_y = (a + a.T for a in (rng.normal(size=(64, 64)), rng.normal(size=(72, 72))))
     guess = Identity(rng.normal(size=64), rng.normal(size=64), rng.normal(size=72), in_h, in_y)
     m, d, _, in_h, in_y = repaired(guess, quartics.determinant_gram(np.eye(8, dtype=complex)))
-    assert min(np.linalg.eigvalsh(x)[0] for x in (in_h, in_y, quartics.hermitian_matrix(d))) > 0
-    assert ph.lowest_margin(quartics.hermitian_matrix(m - d), rng, [ph.W_KET, ph.GHZ_KET]) > 0
+    assert min(np.linalg.eigvalsh(x)[0] for x in (in_h, in_y, unflattened(d))) > 0
+    assert ph.lowest_margin(unflattened(m - d), rng, [ph.W_KET, ph.GHZ_KET]) > 0
 
 
-def test_the_solver_is_skipped_where_the_default_is_exact_and_progress_is_by_state(
+def test_the_search_is_skipped_where_the_default_is_exact_and_progress_is_by_state(
     monkeypatch, capsys
 ):
-    calls = []
-    patch_solver(monkeypatch, calls.append)
+    monkeypatch.setattr(method, "find_witness", None)
     states = [ph.random_ket(np.random.default_rng(0)), ph.white_noise(0.8)]
     bounds = qtt.tau3_bounds(states, method="sos", options={"progress_bar": "text"})
     assert bounds.lower == approx(qtt.tau3_lower_bound(states), abs=1e-12)
-    assert not calls
     assert "50.0%" in capsys.readouterr().out
 
 
@@ -223,9 +138,3 @@ def test_it_runs_on_parallel_maps(certificate, name):
     options = {"map": name, "num_cpus": 2}
     values = qtt.tau3_lower_bound([NOISY, ph.GHZ], method="sos", options=options)
     assert values == approx([certificate.value, 1], abs=1e-7)
-
-
-def test_without_scs_the_error_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "scs", None)
-    with pytest.raises(ImportError, match=r'needs scs.*pip install "\.\[sos\]"'):
-        qtt.tau3_lower_bound(ph.GHZ, method="sos")

@@ -12,7 +12,9 @@ from pytest import approx
 
 from qutip_tangle import experiment as ex
 from qutip_tangle._checks.rounding import gain
-from qutip_tangle._methods.roof import measurable, proving, search, spans, squares
+from qutip_tangle._methods.roof.proving import programmes, squares
+from qutip_tangle._methods.roof.restricted import measurable, spans
+from qutip_tangle._methods.roof.search import descent as search
 from qutip_tangle.experiment import _estimate
 from qutip_tangle.experiment._confidence import any_design, witnesses
 from qutip_tangle.experiment._confidence import bets as betting
@@ -97,7 +99,7 @@ def test_a_candidate_that_the_exact_check_refuses_is_not_used(spy, monkeypatch):
     spy(search.Search, "examine", too_kind)
     spy(squares, "attempts", false_proofs)
     monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[:1])
-    checks = spy(proving, "checked")
+    checks = spy(programmes, "checked")
     assert 0.58 < ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < TANGENT + 1e-6
     assert not any(witness for _, witness in checks)
 
@@ -119,7 +121,7 @@ def fail(_):
 )
 def test_a_search_that_breaks_down_leaves_a_true_bound(owner, name, change, spy, monkeypatch):
     spy(owner, name, change)
-    monkeypatch.setattr(measurable.SpanSearch, "rounds", 1)
+    monkeypatch.setattr(measurable, "_MOST_ROUNDS", 1)
     monkeypatch.setattr(squares, "LEVELS", ())
     assert 0 <= ex.tau3_from_counts(lab.measured(GOOD, TWO, 10**5)).lower < LEAST
     assert 0 <= ex.tau3_from_expectations(lab.expectations(GOOD, TWO)) < LEAST

@@ -18,7 +18,7 @@ ALLOWED = {
     "_checks": {"numpy"},
     "_math": {"numpy", "scipy"},
     "_input": {"numpy", "scipy", "qutip", "_math"},
-    "_methods": {*BELOW, "scs"},
+    "_methods": BELOW,
     "_run": {*BELOW, "_methods", "qutip", "threadpoolctl"},
     "_api": {*PUBLIC, "top"},
     "top": {"_api"},

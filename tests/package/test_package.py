@@ -39,7 +39,7 @@ def test_importing_loads_no_extra():
     hide = "sys.modules['matplotlib'] = None; import warnings; warnings.simplefilter('ignore')"
     loaded = newly_imported(f"{hide}; import qutip", statement)
     assert "qutip_tangle" in loaded
-    assert not loaded & {"matplotlib", "scs", "loky", "mpi4py"}
+    assert not loaded & {"matplotlib", "loky", "mpi4py"}
 
 
 def test_workers_do_not_import_qutip():

@@ -195,7 +195,7 @@ def test_e_ops_keep_their_keywords(saved):
 
 def test_a_fresh_interpreter_without_extras_opens_them_and_saves_public_names(path):
     code = (
-        "import sys; sys.modules.update(scs=None, loky=None, mpi4py=None); import qutip\n"
+        "import sys; sys.modules.update(loky=None, mpi4py=None); import qutip\n"
         "old = qutip.qload(sys.argv[1]); assert old['certificates']['sos'].verify()\n"
         "assert old['result'].e_ops['filter'](0, qutip.ghz_state(3)) > 0.99\n"
         "qutip.qsave(old, sys.argv[1] + '_again'); qutip.qload(sys.argv[1] + '_again')"

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from qutip_tangle import check
 from qutip_tangle._checks.rank_two import RankTwoProof, rank_two_witness
+from qutip_tangle._math.hermitian import flattened
 from qutip_tangle._methods.squares import quartics
 
 ONE, GHZ, W = np.eye(8), ph.GHZ_KET, ph.W_KET
@@ -119,7 +120,7 @@ def line(length, **fields):
 
 def identity(m, d, *, in_h=1, basis=ONE, **fields):
     """A true identity for multiples of |u|², with the witness just below m - d."""
-    one, g1 = quartics.hermitian_form(ONE), in_h * np.eye(64)
+    one, g1 = flattened(ONE), in_h * np.eye(64)
     rest = (d * d - m * m) * np.outer(one, one) - g1, quartics.determinant_gram(basis + 0j)
     g2 = quartics.smallest_gram(quartics.coefficients(*rest))
     g1, g2 = (g * np.outer(s, s) for g, s in [(g1, quartics.H_SCALE), (g2, quartics.Y_SCALE)])

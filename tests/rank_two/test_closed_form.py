@@ -1,6 +1,7 @@
 """At rank two the bracket closes, around values that are known independently."""
 
 from functools import reduce
+from types import SimpleNamespace
 
 import numpy as np
 import physics as ph
@@ -14,6 +15,7 @@ from pytest import approx
 
 import qutip_tangle as qtt
 from qutip_tangle._checks.rank_two import rank_two_witness
+from qutip_tangle._math import pure
 from qutip_tangle._methods.rank_two import solution
 from qutip_tangle._methods.rank_two.solution import solve
 
@@ -27,6 +29,7 @@ def closed(factors, width=1e-7):
     found = solve(factors)
     assert abs(found.mixing @ found.mixing.conj().swapaxes(1, 2) - np.eye(2)).max() < 1e-14
     members = (factors[..., 6:] @ found.mixing).swapaxes(1, 2)
+    found = SimpleNamespace(**found._asdict(), upper=pure.tangle(members).sum(axis=1))
     assert found.upper == approx(2 * np.sqrt(abs(planes.det(members))).sum(axis=1), abs=1e-7)
     assert abs(found.upper - found.lower).max() <= width
     assert [proof is not None for proof in found.proofs] == list(found.lower > 0)

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import qutip_tangle as qtt
-from qutip_tangle._methods.roof import squares
+from qutip_tangle._methods.roof import stages
 
 SKEWED, SKEWED_TANGLE, _ = ph.skewed_ghz_w(0.9, (0.8, 0.6), (0.3, 0.5, 0.8))
 ON_A_PLANE = 0.3 * ph.GHZ + 0.7 * ph.projector(0.6 * ph.GHZ_KET + 0.8j * ph.BASIS[1])
@@ -87,7 +87,7 @@ def test_a_certificate_at_rank_two_keeps_the_witness_of_the_search():
 
 
 def test_a_certificate_takes_the_closed_form_where_the_search_falls_short(monkeypatch):
-    monkeypatch.setattr(squares, "LEVELS", ())
+    monkeypatch.setattr(stages, "PROOFS", ())
     certificate = qtt.certify(ph.ghz_w(0.9), method="roof")
     assert certificate.rank_two and certificate.roof is None and certificate.verify()
     assert certificate.value == approx(ph.ghz_w_tangle(0.9), abs=1e-7)

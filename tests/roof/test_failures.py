@@ -15,16 +15,10 @@ from qutip_tangle._checks import rounding
 from qutip_tangle._checks.integers import Exact
 from qutip_tangle._methods import effort, record
 from qutip_tangle._methods.decomposition import nulling
-from qutip_tangle._methods.roof import (
-    anchor,
-    brackets,
-    interior,
-    low_rank,
-    proving,
-    search,
-    squares,
-    starts,
-)
+from qutip_tangle._methods.roof import brackets, conditions, searches
+from qutip_tangle._methods.roof.proving import interior, programmes, squares
+from qutip_tangle._methods.roof.search import descent as search
+from qutip_tangle._methods.roof.search import starts
 
 RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
 
@@ -32,7 +26,7 @@ RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
 @pytest.fixture(autouse=True)
 def _without_the_proofs_for_low_ranks(monkeypatch):
     monkeypatch.setattr(brackets, "_RANK_TWO", 0)
-    monkeypatch.setattr(low_rank, "_THIN", -1)
+    monkeypatch.setattr(conditions, "_SLIGHT", -1)
 
 
 def changed(monkeypatch, module, name, change):
@@ -87,23 +81,23 @@ def test_rows_that_are_nearly_orthonormal_make_no_decomposition(defect):
 
 
 def test_a_search_that_returns_nan_gives_the_bracket_so_far(monkeypatch):
-    changed(monkeypatch, search, "worst_frames", lambda found: (found[0], found[1] * np.inf * 0))
+    changed(monkeypatch, search, "worst_unitaries", lambda found: (found[0], found[1] * np.inf * 0))
     changed(monkeypatch, nulling, "nulled", lambda mixing: mixing / 0 * 0)
     missed_bracket()
 
 
 def test_a_penalty_that_the_squares_do_not_prove_is_not_used(monkeypatch):
     monkeypatch.setattr(squares, "LEVELS", squares.LEVELS[1:2])
-    monkeypatch.setattr(proving, "_MODERATE", np.inf)
-    monkeypatch.setattr(proving, "_TRIES", 1)
+    monkeypatch.setattr(programmes, "_MODERATE", np.inf)
+    monkeypatch.setattr(programmes, "_HUGE", 0)
+    monkeypatch.setattr(programmes, "_TRIES", 1)
     changed(monkeypatch, squares, "attempts", lambda all_: (x._replace(t=-0.3) for x in all_))
     assert missed_bracket()[0] == qtt.tau3_lower_bound(RHO)
 
 
 def test_members_that_do_not_rebuild_the_state_are_not_used(monkeypatch):
     changed(monkeypatch, nulling, "nulled", lambda mixing: 0.999 * mixing)
-    changed(monkeypatch, anchor, "best_mixing", lambda mixing: 0.999 * mixing)
-    monkeypatch.setattr(anchor.Anchor, "rounds", 1)
+    monkeypatch.setattr(searches, "_MOST_ROUNDS", 1)
     monkeypatch.setattr(squares, "LEVELS", ())
     assert missed_bracket()[1] == approx(0.9)  # the eigenvectors
 

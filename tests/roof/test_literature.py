@@ -7,8 +7,8 @@ import qutip
 from pytest import approx
 
 import qutip_tangle as qtt
-from qutip_tangle._methods.decomposition import nulling
-from qutip_tangle._methods.roof import anchor, search, squares
+from qutip_tangle._methods.roof import searches
+from qutip_tangle._methods.roof.proving import squares
 
 
 def ring(sites, xx, yy, field, tilt=0.0):
@@ -59,28 +59,19 @@ def test_no_revival_follows_sudden_death():
     assert qtt.tau3_bounds(states[0], method="roof", tolerance=0.5) == (0, 0)
 
 
-def test_a_zero_is_sought_at_least_as_hard_as_the_method_decomposition_does(monkeypatch):
-    rho = ph.w_class_mixture(np.random.default_rng(0), 5)
-    monkeypatch.setattr(nulling, "all_null", lambda *_: np.eye(8)[None] + 0j)
-    monkeypatch.setattr(search.Search, "descend", lambda *_: 1 / 0)
-    assert qtt.tau3_bounds(rho, method="roof", tolerance=1) == (0, qtt.tau3_upper_bound(rho))
-
-
 @pytest.mark.parametrize("shuffled", [False, True])
-def test_a_grid_shares_its_searches_in_any_order(shuffled, monkeypatch):
+def test_a_grid_shares_its_searches_in_any_order(shuffled):
     grid = [thermal(h, t) for h in np.linspace(1.5, 1.7, 6) for t in np.linspace(0.33, 0.35, 6)]
     order = np.random.default_rng(0).permutation(36) if shuffled else range(36)
-    states, searched, narrow = [grid[k] for k in order], [], anchor.Anchor.narrow
-    monkeypatch.setattr(anchor.Anchor, "narrow", lambda *given: searched.append(narrow(*given)))
-    lower, upper = qtt.tau3_bounds(states, method="roof")
-    assert (upper - lower <= 1e-3).all() and (lower > qtt.tau3_lower_bound(states) + 1e-3).all()
-    assert 1 <= len(searched) <= 4
+    found = qtt.three_tangle(states := [grid[k] for k in order])
+    assert found.converged.all() and (found.lower > qtt.tau3_lower_bound(states) + 1e-3).all()
+    assert 1 <= found.stats["searches"] <= 12
 
 
 def test_a_smaller_tolerance_that_is_missed_keeps_the_defaults_bracket(monkeypatch):
     rho, attempts = ph.noisy_ghz(np.random.default_rng(0)), squares.attempts
     default = qtt.tau3_bounds(rho, method="roof")
-    monkeypatch.setattr(anchor.Anchor, "rounds", 6)
+    monkeypatch.setattr(searches, "_MOST_ROUNDS", 6)
     monkeypatch.setattr(squares, "attempts", lambda *a: attempts(*a) if a[2] > 5e-4 else iter(()))
     with pytest.warns(qtt.ToleranceWarning):
         tight = qtt.tau3_bounds(rho, method="roof", tolerance=1e-5)

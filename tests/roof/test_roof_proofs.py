@@ -16,7 +16,7 @@ import qutip_tangle as qtt
 from qutip_tangle._checks.integers import Exact
 from qutip_tangle._checks.roof import roof_witness
 from qutip_tangle._checks.witness import prove
-from qutip_tangle._methods.roof import squares
+from qutip_tangle._methods.roof.proving import squares
 
 ACROSS = np.eye(7, 8) - np.eye(7, 8, 7)
 

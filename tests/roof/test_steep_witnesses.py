@@ -15,7 +15,7 @@ import qutip_tangle as qtt
 from qutip_tangle import check
 from qutip_tangle._checks import support
 from qutip_tangle._checks.integers import Exact
-from qutip_tangle._methods.roof import nearest
+from qutip_tangle._methods.roof.search import nearest
 
 PAULIS = qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()
 TOTAL_SPIN = sum(sum(ph.on(pauli, k) for k in range(3)) ** 2 for pauli in PAULIS)

@@ -9,7 +9,7 @@ import qutip
 from pytest import approx
 
 import qutip_tangle as qtt
-from qutip_tangle._methods.roof import anchor
+from qutip_tangle._methods.roof import stages
 
 X, Z, LOWER = (
     [ph.on(op, site) for site in range(3)]
@@ -29,6 +29,14 @@ def decay(steps=60, **keywords):
 def track():
     result = decay()
     return result.states, qtt.tau3_bounds(result, **ROOF)
+
+
+@pytest.fixture
+def searched(monkeypatch):
+    """The anchors, for calls that give no ``stats``."""
+    anchors, narrowed = [], stages.narrowed
+    monkeypatch.setattr(stages, "narrowed", lambda *x: anchors.append(x[0]) or narrowed(*x))
+    return anchors
 
 
 def assert_narrow(found):
@@ -74,9 +82,7 @@ def test_a_sudden_pulse_leaves_the_tangle_as_it_is(track):
     assert_overlap(other, np.array(found)[:, 10:20])
 
 
-def test_most_states_need_no_search_and_each_has_its_own_evidence(monkeypatch):
-    searched, narrow = [], anchor.Anchor.narrow
-    monkeypatch.setattr(anchor.Anchor, "narrow", lambda *given: searched.append(narrow(*given)))
+def test_most_states_need_no_search_and_each_has_its_own_evidence(searched):
     states = decay(600).states[100:180]
     certificates = qtt.certify(states, **ROOF)
     assert 1 <= len(searched) <= 8 and len({each.value for each in certificates}) == 80
@@ -100,9 +106,7 @@ def test_a_sweep_gives_the_same_brackets_on_every_map(track, name, capsys):
     assert "50.0%" in capsys.readouterr().out
 
 
-def test_an_e_op_goes_on_from_the_step_before_and_repeats_itself(track, monkeypatch):
-    searched, narrow = [], anchor.Anchor.narrow
-    monkeypatch.setattr(anchor.Anchor, "narrow", lambda *given: searched.append(narrow(*given)))
+def test_an_e_op_goes_on_from_the_step_before_and_repeats_itself(track, searched):
     e_op, start = qtt.tau3_e_op(**ROOF), track[0][10]
 
     def run(**keywords):

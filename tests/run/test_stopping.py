@@ -112,39 +112,6 @@ def test_busy_and_idle_workers_end_with_a_caller_that_is_terminated(name):
         assert job.wait(100) == -signal.SIGTERM
 
 
-# Ctrl-C is pressed at the moment when SCS has taken over its handler.
-SCS_RUN = """
-import ctypes, numpy as np, scipy.sparse, scs
-from qutip_tangle._methods.squares.solver import solve
-
-def handler():
-    action = ctypes.create_string_buffer(256)
-    ctypes.PyDLL(None).sigaction(signal.SIGINT, None, action)
-    return action.raw[:8]
-
-def press():
-    while handler() == own:
-        time.sleep(1e-3)
-    time.sleep(0.01)
-    os.kill(os.getpid(), signal.SIGINT)
-
-matrix = scipy.sparse.csc_matrix(np.random.default_rng(0).normal(size=(900, 500)))
-data, own = {"A": matrix, "b": np.ones(900), "c": np.ones(500)}, handler()
-threading.Thread(target=press, daemon=True).start()
-try:
-    solve(data, {"l": 900}, {}, {"max_iters": 2})
-    time.sleep(5)
-except KeyboardInterrupt:
-    print("stopped", handler() == own, len(signal.pthread_sigmask(signal.SIG_BLOCK, ())))
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux says which thread gets a signal")
-def test_ctrl_c_is_not_lost_while_scs_sets_up():
-    with started(SCS_RUN) as job:
-        assert job.stdout.read() == "stopped True 0\n"
-
-
 def wait_until(condition):
     for _ in range(6000):
         if condition():

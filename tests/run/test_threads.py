@@ -19,7 +19,6 @@ from qutip_tangle._run.batching import run
 from qutip_tangle._run.threads import one_blas_thread
 from qutip_tangle._run.worker import Job
 
-# SCS brings a BLAS that has no threads.
 LIBRARIES = [
     each
     for each in ThreadpoolController().select(user_api="blas").lib_controllers

@@ -12,7 +12,7 @@ from pytest import approx
 
 import qutip_tangle as qtt
 from qutip_tangle._checks.upper import proved_upper
-from qutip_tangle._methods.roof import anchor, brackets
+from qutip_tangle._methods.roof import brackets
 
 TIMES = np.linspace(0, 0.4, 25)
 NOISE = [rate * ph.on(qutip.destroy(2), site) for site, rate in enumerate([1, 0.8, 0.6])]
@@ -107,8 +107,7 @@ def test_a_sweep_has_times_only_if_its_runs_share_them():
 
 
 def test_the_evidence_needs_no_search(curve, result, monkeypatch):
-    for owner, name in [(anchor.Anchor, "__init__"), (brackets.RoofBrackets, "__init__")]:
-        monkeypatch.setattr(owner, name, None)
+    monkeypatch.setattr(brackets.RoofBrackets, "__init__", None)
     tangle, rho = curve[10], result.states[10]
     assert qutip.expect(tangle.witness, rho) == approx(tangle.lower, abs=1e-9) and tangle.verify()
     found = tangle.decomposition

@@ -13,7 +13,7 @@ import qutip_tangle
 package = Path(qutip_tangle.__file__).parent
 assert "site-packages" in package.parts
 assert (package / "py.typed").exists()
-assert not any(map(find_spec, ["matplotlib", "scs", "loky", "mpi4py"]))
+assert not any(map(find_spec, ["matplotlib", "loky", "mpi4py"]))
 
 dephasing, times = qutip.tensor(qutip.sigmaz(), qutip.qeye([2, 2])), np.linspace(0, 1, 5)
 result = qutip.mesolve(dephasing, qutip.ghz_state(3), times, c_ops=[dephasing])

@@ -10,8 +10,8 @@ import qutip_tangle as qtt
 from qutip_tangle._checks import rounding
 from qutip_tangle._checks.consistency import at_least, at_most
 from qutip_tangle._math import pure
-from qutip_tangle._methods import norm_limit
-from qutip_tangle._methods.decomposition import paper_estimates, upper
+from qutip_tangle._methods import norm_limit, table
+from qutip_tangle._methods.decomposition import paper_estimates
 from qutip_tangle._methods.table import METHODS
 from qutip_tangle._methods.twirl import tangent
 
@@ -23,7 +23,9 @@ def shift(monkeypatch, module, name, by):
 
     def shifted(*arguments, **keywords):
         found = original(*arguments, **keywords)
-        return found._replace(value=found.value + by) if isinstance(found, tuple) else found + by
+        if hasattr(found, "value"):
+            return found._replace(value=found.value + by)
+        return np.add(found, by)
 
     monkeypatch.setattr(module, name, shifted)
 
@@ -52,7 +54,7 @@ FAULTS = {
     "symmetric above 1": (tangent, "evaluate", 0.05, qtt.tau3_ghz_symmetric, ph.GHZ),
     "approximation above 1": (tangent, "four_element_bound", 0.05, qtt.tau3_approx, ph.GHZ),
     "pure above 1": (pure, "tangle", 0.05, qtt.tau3, ph.GHZ),
-    "average above 1": (rounding, "upper_bound", 0.05, qtt.decompose, ph.GHZ),
+    "average above 1": (rounding, "members", 0.05, qtt.decompose, ph.GHZ),
     "upper above 1": (paper_estimates, "geometric_estimate", 0.05, geometric, ph.GHZ),
     "upper below 0": (paper_estimates, "geometric_estimate", -0.05, geometric, ph.W),
 }
@@ -64,7 +66,7 @@ def test_a_fault_is_not_clamped_away(fault, monkeypatch):
     function(state)
     shift(monkeypatch, module, name, by)
     if module is paper_estimates:  # the table holds the function itself
-        solve = partial(upper.estimate, paper_estimates.geometric_estimate)
+        solve = partial(table._estimate, paper_estimates.geometric_estimate)
         monkeypatch.setitem(METHODS, "geometric", METHODS["geometric"]._replace(solve=solve))
     with pytest.raises(RuntimeError, match="more than rounding"):
         function(state)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..._checks import ckw, rounding
-from ..._math.arrays import Indices, Mask, Reals, Stack, resolved
-from ..enclosing.brackets import Brackets, Goal
+from ..._checks.witness import Proof
+from ..._math.arrays import RESOLUTION, Indices, Mask, Reals, Stack, resolved
+from ..enclosing.brackets import EXACT, Brackets, Goal, Which
 from ..record import Witness
 from ..roof.brackets import RoofBrackets
-from .source import Carrier
+from .source import CkwSource
 from .state import SMALLEST, Work
 
 
@@ -19,7 +20,6 @@ class CkwBrackets(Brackets):
         squared = resolved(ckw.squared_bound(below.value, factor))
         super().__init__(factor, below._replace(value=squared))
         self.tangled = below.value > 0  # although C may be too small to show it
-        self.polished = np.zeros(len(factor), dtype=bool)  # by Newton's method, on this very state
         for index, mixing in enumerate(above.mixings):
             if mixing.shape[1] > 8:  # more than the eigenvectors
                 self.offer_mixing(np.array([index]), mixing[None])
@@ -29,35 +29,43 @@ class CkwBrackets(Brackets):
         return ckw.members(factor, mixing)[1].sum(axis=1)
 
     def offer_witness(self, which: Indices, witness: Witness, filters: Stack) -> Mask:
-        """Keep the witness after these filters where it is better, and tell where that is."""
         factor = self.factor[which]
         if isinstance(witness.proof, ckw.DIRECT):
             values = ckw.turned_bound(witness.floats, filters, factor)
         else:
             tau3 = rounding.Filtered(filters, factor).lower_bound(witness.floats)
             values = ckw.squared_bound(tau3, factor)
-            self.tangled[which] |= resolved(tau3) > 0
         return self.keep_lower(which, values, filters, witness)
 
-    def is_open(self, tolerance: float, which: Indices | int | slice = slice(None)) -> Mask:
-        decided = self.tangled[which] & (self.width(which) <= min(tolerance, SMALLEST))
-        return super().is_open(tolerance, which) & ~decided
+    def keep_lower(
+        self, which: Indices, values: Reals, filters: Stack, witness: Witness | Proof
+    ) -> Mask:
+        self.tangled[which] |= values > RESOLUTION**2
+        return super().keep_lower(which, values, filters, witness)
 
-    def search(self, index: int, goal: Goal) -> Carrier:
+    def is_undecided(self, which: Which = slice(None)) -> Mask:
+        return super().is_undecided(which) & ~self.tangled[which]
+
+    def is_open(self, tolerance: float, which: Which = slice(None)) -> Mask:
+        """A C that a sum of squares can tell from 0 must get a positive bound of its own."""
+        lacks_bound = (self.lower[which] == 0) & (self.upper[which] > SMALLEST)
+        return super().is_open(tolerance, which) | lacks_bound
+
+    def search(self, index: int, goal: Goal) -> CkwSource:
         source = self.sources[index]
         work = Work(self, index, goal, source and source.guess(self, index))
         work.decompose()
         if not goal.polish:
             work.prove()
             work.decide()
-        return Carrier(self, index, goal, work.guess)
+        return CkwSource(self, index, goal, work.guess)
 
-    def estimates(self, enough: float) -> "CkwBrackets":
-        """Only decompositions that Newton's method has not yet seen are in doubt."""
-        twin = super().estimates(enough)
-        twin.lower = np.where(self.polished | (self.width() <= enough), self.upper, -1.0)
+    def estimates(self) -> "CkwBrackets":
+        """There is no unproved witness, so only Newton's method on a state closes its bracket."""
+        twin = super().estimates()
+        twin.lower = np.where(self.polished | (self.width() <= EXACT), self.upper, -1.0)
         return twin
 
     def merge(self, which: Indices, part: "CkwBrackets") -> None:
         super().merge(which, part)
-        self.tangled[which], self.polished[which] = part.tangled, part.polished
+        self.tangled[which] = part.tangled

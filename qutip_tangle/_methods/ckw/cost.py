@@ -1,27 +1,16 @@
 """The CKW tangle of kets in the support of a state, smoothed, with its derivatives.
 
 A ket is V u, for a factor V (8, r) with orthogonal columns. With N = |V u|² and t = 4 Det/N², its
-cost is N sqrt(|t|² + mu²). Derivatives are by the real and imaginary parts of u, interleaved.
+cost is N sqrt(|t|² + mu²). Derivatives are by the parts of u.
 """
 
-from functools import cache
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._math.arrays import Reals, Stack, squared_norms
-from ..._math.pure import hyperdeterminant
-
-
-@cache
-def determinant_tensor() -> Reals:
-    """The symmetric T (8, 8, 8, 8) with 4 Det(psi) = T(psi, psi, psi, psi)."""
-    a, b, c = np.zeros((3, 8, 8))
-    a[[0, 1], [3, 2]] = c[[4, 5], [7, 6]] = 1, -1
-    b[[0, 3, 1, 2], [7, 4, 6, 5]] = 1, 1, -1, -1
-    tensor = np.multiply.outer(b, b) - 4 * np.multiply.outer(a, c)
-    return np.sum([tensor.transpose(order) for order in permutations(range(4))], axis=0) / 6
+from ..._math.hermitian import real_hessian
+from ..._math.pure import hyperdeterminant, hyperdeterminant_tensor
 
 
 class Expansion(NamedTuple):
@@ -46,7 +35,7 @@ class Cost:
     def __init__(self, support: Stack) -> None:
         self.support, self._values = support, squared_norms(support.T)
         pairs = np.kron(support, support)
-        self._tensor = pairs.T @ determinant_tensor().reshape(64, 64) @ pairs
+        self._tensor = 4 * pairs.T @ hyperdeterminant_tensor() @ pairs
 
     def tangles(self, rows: Stack) -> tuple[Stack, Reals]:
         """t and N."""
@@ -87,7 +76,7 @@ class Cost:
         bend = (np.eye(2) - (outer + outer.swapaxes(1, 2)) / 2) / size[:, None, None]
         mixed = (size - 2 * along)[:, None, None] * np.diag(self._values) - multiplier
         pure = (6 * now.view(complex).conj() / column)[..., None] * second
-        hessian = _real_hessian(mixed, pure) + by_u.swapaxes(1, 2) @ bend @ (
+        hessian = real_hessian(mixed, pure) + by_u.swapaxes(1, 2) @ bend @ (
             column[..., None] * by_u
         )
         cross = by_weight[:, :, None] * (by_size + along[:, None] / column * by_weight)[:, None]
@@ -99,11 +88,3 @@ def predicted_phase(model: Expansion, step: Reals) -> Reals:
     """The phases after a step (m, 2r), to first order and within the unit disc."""
     phase = model.phase + (model.bend @ model.by_u @ step[..., None])[..., 0]
     return phase / np.maximum(np.linalg.norm(phase, axis=1, keepdims=True), 1)
-
-
-def _real_hessian(mixed: Stack, pure: Stack) -> Reals:
-    """Of u† mixed u + Re(uᵀ pure u)."""
-    rows = np.stack(
-        [(mixed + pure.conj()).swapaxes(1, 2), 1j * (mixed - pure.conj()).swapaxes(1, 2)], 2
-    )
-    return 2 * np.ascontiguousarray(rows).view(float).reshape(len(rows), 2 * rows.shape[1], -1)

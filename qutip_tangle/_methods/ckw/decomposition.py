@@ -32,7 +32,7 @@ _NEAR, _FAR = 0.03, 0.35
 _STALE = 0.02
 
 
-class Guess(NamedTuple):
+class Minimum(NamedTuple):
     """Where the search for a similar state has ended."""
 
     support: Stack
@@ -44,7 +44,7 @@ class Guess(NamedTuple):
         """The members, as columns."""
         return self.support @ self.point.rows.T
 
-    def turned(self, unitary: Stack) -> "Guess":
+    def turned(self, unitary: Stack) -> "Minimum":
         """For the state after a local unitary (8, 8) of unit determinant."""
         return self._replace(support=unitary @ self.support)
 
@@ -53,13 +53,13 @@ def rank_of(factor: Stack) -> int:
     return int(np.count_nonzero(squared_norms(factor.T) > _NEGLIGIBLE))
 
 
-class Search:
+class Descent:
     """For one mixed state, whose factor (8, 8) holds its eigenvectors with the leading one last.
 
     It runs when it is made, from the ``guess`` if that fits.
     """
 
-    def __init__(self, factor: Stack, rng: np.random.Generator, guess: Guess | None) -> None:
+    def __init__(self, factor: Stack, rng: np.random.Generator, guess: Minimum | None) -> None:
         self._rank, self._rng = rank_of(factor), rng
         self._cost = Cost(factor[:, 8 - self._rank :])
         distance = self._travelled = np.inf
@@ -78,8 +78,8 @@ class Search:
             self._exchange()
         self._polish()
 
-    def guess(self) -> Guess:
-        return Guess(self._cost.support, self._point, self._travelled)
+    def guess(self) -> Minimum:
+        return Minimum(self._cost.support, self._point, self._travelled)
 
     def mixing(self) -> Stack:
         """The matrix (8, m) with orthonormal rows that takes the factor to the members."""
@@ -114,7 +114,7 @@ class Search:
             for stage in _POLISH:
                 self._descend(stage)
 
-    def _follow(self, guess: Guess) -> float:
+    def _follow(self, guess: Minimum) -> float:
         """Start from the nearest decomposition to the guess, and tell how far that is."""
         kets, support = guess.kets(), self._cost.support
         mixing = nearest_mixing(support[None], kets[None])[0]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._math.arrays import Reals, Stack, dagger, squared_norms
-from ..._math.hermitian import symmetrised_products
+from ..._math import stiefel
+from ..._math.arrays import Reals, Stack, dagger, unit
+from ..._math.hermitian import symmetrised_products, unflattened
 from .cost import Cost, Expansion, predicted_phase
 
 _TRIES = 8
@@ -30,8 +31,7 @@ class Point(NamedTuple):
 
 def orthonormalised(rows: Stack) -> Stack:
     """The nearest matrix (m, r) with orthonormal columns."""
-    values, vectors = np.linalg.eigh(dagger(rows) @ rows)
-    return rows @ ((vectors / np.sqrt(values)) @ dagger(vectors))
+    return stiefel.orthonormalised(rows.T).T.copy()
 
 
 def started(cost: Cost, rows: Stack, mu: float) -> Point:
@@ -44,9 +44,9 @@ def started(cost: Cost, rows: Stack, mu: float) -> Point:
 def descended(cost: Cost, point: Point, mu: float, steps: int, enough: float) -> Point:
     """After at most ``steps`` steps; the last is the first that promises less than ``enough``."""
     rows, multiplier, phase, damping = point
-    value, rank = cost(rows, mu).sum(), rows.shape[1]
+    value = cost(rows, mu).sum()
     for _ in range(steps):
-        model = _Model(cost.expanded(rows, mu, multiplier, phase), rows)
+        model = _MemberModel(cost.expanded(rows, mu, multiplier, phase), rows)
         for _ in range(_TRIES):
             step, change, promise = model.step(model.gradient, damping)
             trial = orthonormalised(rows + step.view(complex))
@@ -65,8 +65,7 @@ def descended(cost: Cost, point: Point, mu: float, steps: int, enough: float) ->
                 break
             phase, damping = 0 * phase, point.damping  # the model is then above the cusps
             continue
-        change = change.reshape(rank, rank)
-        multiplier = multiplier + (0.5 + 0.5j) * change + (0.5 - 0.5j) * change.T
+        multiplier = multiplier + unflattened(change)
         damping = max(damping * (0.3 if value - trial_value > promise / 2 else 1), 1e-9)
         rows, value, phase = trial, trial_value, predicted_phase(model.expansion, step)
         if promise < enough and damping < _SETTLED:
@@ -74,7 +73,7 @@ def descended(cost: Cost, point: Point, mu: float, steps: int, enough: float) ->
     return Point(rows, multiplier, phase, damping)
 
 
-class _Model:
+class _MemberModel:
     """The quadratic model along each member's own axes, with absolute curvatures."""
 
     def __init__(self, expansion: Expansion, rows: Stack) -> None:
@@ -104,9 +103,6 @@ def cheapest_kets(
 
     def excess(at: Stack, mu: float) -> Reals:
         return cost(at, mu) - (at.conj() * (at @ multiplier.T)).real.sum(axis=1)
-
-    def unit(at: Stack) -> Stack:
-        return at / np.sqrt(squared_norms(at))[:, None]
 
     rows, phase, damping = unit(rows), None, np.full(len(rows), 0.03)
     one = np.eye(2 * rows.shape[1])

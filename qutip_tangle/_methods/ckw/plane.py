@@ -1,27 +1,26 @@
 """The witness of a state of rank two: the multiplier of its decomposition, proved on its plane."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..._checks.plane import PlaneProof
 from ..._math.arrays import Stack, squared_norms
 from ..._math.pure import hyperdeterminant
 from ..effort import finite
-from ..roof.interior import iterates
-from .decomposition import Guess
+from ..roof.proving.interior import iterates
+from .decomposition import Minimum
 
 # A polynomial of degree four in z and in z* is fixed by its values at these points, on which it is
 # taken as a form in (1, z)/sqrt(1 + |z|²). They lie in the disc, where the weight has a root.
 _RINGS = (0.0, 1), (0.3, 3), (0.55, 5), (0.78, 7), (0.95, 9)
 _NODES = np.concatenate([r * np.exp(2j * np.pi * (np.arange(n) + n / 7) / n) for r, n in _RINGS])
 
-# What is taken off the multiplier. Near null members the room for the proof is the square of that.
-_LOSSES = 4e-6, 3e-5, 1e-4, 3e-4, 8e-4
+# The share of the tolerance that is taken off the multiplier, and the limits on that loss. Near
+# null members the room for the proof is its square.
+_LOSS, _LEAST, _MOST = 0.3, 4e-6, 1e-4
 
 
-def plane_proofs(guess: Guess, outside: float, tolerance: float) -> Iterator[PlaneProof]:
-    """Unchecked proofs that lose ever more, and so are ever easier, for a state of unit trace.
+def plane_proof(guess: Minimum, outside: float, tolerance: float) -> PlaneProof | None:
+    """An unchecked proof for a state of unit trace, if one is found.
 
     ``outside`` is the state's weight outside its two leading eigenvectors.
     """
@@ -29,12 +28,12 @@ def plane_proofs(guess: Guess, outside: float, tolerance: float) -> Iterator[Pla
     lengths = np.sqrt(squared_norms(support.T))
     operator = guess.point.multiplier[-2:, -2:] / np.outer(lengths, lengths)
     values, vectors = np.linalg.eigh(operator)
-    margin = max(2 * outside**0.5, 1e-6)
-    for loss in (each for each in _LOSSES if each >= min(tolerance / 20, 1e-4)):
-        if values[0] - loss < 0 < values[1] - loss:
-            kets = (support / lengths @ vectors / np.sqrt(np.abs(values - loss)))[:, ::-1]
-            if squares := _squares(finite(kets)):
-                yield PlaneProof(_short(kets), margin, *squares)
+    loss = min(max(_LOSS * tolerance, _LEAST), _MOST)
+    if not values[0] < loss < values[1]:
+        return None
+    kets = (support / lengths @ vectors / np.sqrt(np.abs(values - loss)))[:, ::-1]
+    squares = _squares(finite(kets))
+    return squares and PlaneProof(_short(kets), max(2 * outside**0.5, 1e-6), *squares)
 
 
 def _squares(kets: Stack) -> tuple[Stack, Stack] | None:

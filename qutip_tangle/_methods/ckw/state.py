@@ -1,7 +1,6 @@
 """The work on one state: its decomposition, its witness, and whether it has any tangle at all."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,16 +10,14 @@ from ..._math import filters as local
 from ..._math.arrays import traces
 from ..decomposition import nulling
 from ..effort import may_fail
-from ..enclosing.brackets import Goal
+from ..enclosing.brackets import Brackets, Goal
 from ..record import checked
 from ..roof.brackets import RoofBrackets
-from ..roof.starts import framed
-from .decomposition import Guess, Search, rank_of
-from .plane import plane_proofs
-from .witnesses import PLANS, Plan, Target, find_proof
-
-if TYPE_CHECKING:
-    from .brackets import CkwBrackets
+from ..roof.search.starts import framed
+from ..squares.rounds import Target
+from .decomposition import Descent, Minimum, rank_of
+from .plane import plane_proof
+from .witnesses import PLANS, Plan, find_proof
 
 # Shares of the tolerance: what a witness aims for, alone and with neighbours, and what will do.
 _ALONE, _SHARED, _ENOUGH = 0.95, 0.4, 0.99
@@ -35,9 +32,7 @@ SMALLEST = 1e-5
 class Work:
     """The searches see the state with unit trace. ``guess`` may come from a similar state."""
 
-    def __init__(
-        self, brackets: "CkwBrackets", index: int, goal: Goal, guess: Guess | None
-    ) -> None:
+    def __init__(self, brackets: Brackets, index: int, goal: Goal, guess: Minimum | None) -> None:
         self._brackets, self._index, self._which = brackets, index, np.array([index])
         self._goal, self._rng, self.guess = goal, np.random.default_rng(goal.seed), guess
         self._trace = float(traces(brackets.factor[self._which])[0])
@@ -69,7 +64,7 @@ class Work:
             is_zero = not self._brackets.lower[self._index] and self._upper() > SMALLEST
             if number and self._is_wide():  # the decomposition may be what falls short
                 self._search(None)
-            if (self._is_wide() or (is_zero and number < 2)) and self.guess:
+            if (self._is_wide() or is_zero) and self.guess:
                 with may_fail():
                     self._attempt(self.guess, plan)
 
@@ -85,7 +80,6 @@ class Work:
         witness, filters = tau3.witness(0)
         squared = ckw.squared_bound(tau3.lower, tau3.factor)
         brackets.keep_lower(which, squared, filters[None], witness)
-        brackets.tangled[which] = tau3.lower > 0
 
     def _upper(self) -> float:
         return float(self._brackets.upper[self._index])
@@ -94,12 +88,11 @@ class Work:
         return bool(self._brackets.width(self._index) > self._goal.tolerance)
 
     def _is_undecided(self) -> bool:
-        tangled = self._brackets.tangled[self._index] or self._brackets.lower[self._index]
-        return self._upper() > 0 and not tangled
+        return bool(self._brackets.is_undecided(self._index))
 
-    def _search(self, guess: Guess | None) -> None:
+    def _search(self, guess: Minimum | None) -> None:
         with may_fail():
-            search = Search(self._factor, self._rng, guess)
+            search = Descent(self._factor, self._rng, guess)
             mixing, factor = search.mixing()[None], self._brackets.factor[self._which]
             self._brackets.offer_mixing(self._which, mixing)
             self._brackets.polished[self._index] = True
@@ -112,12 +105,11 @@ class Work:
         outside, tolerance = float(traces(self._factor[None, :, :6])[0]), self._goal.tolerance
         is_wanted = self._is_wide() or (self._is_undecided() and self._upper() > SMALLEST)
         if is_wanted and self.guess and 4 * outside**0.5 < tolerance / 2:
-            for proof in plane_proofs(self.guess, outside, min(tolerance, self._upper())):
-                if witness := checked(proof):
-                    self._brackets.offer_witness(self._which, witness, local.identity(1))
-                    return
+            proof = plane_proof(self.guess, outside, min(tolerance, self._upper()))
+            if proof and (witness := checked(proof)):
+                self._brackets.offer_witness(self._which, witness, local.identity(1))
 
-    def _attempt(self, guess: Guess, plan: Plan) -> None:
+    def _attempt(self, guess: Minimum, plan: Plan) -> None:
         tolerance = min(self._goal.tolerance, 0.9 * self._upper())
         aim = _ALONE if self._goal.alone else _SHARED
         target = np.array([self._upper(), aim * tolerance, _ENOUGH * tolerance]) / self._trace

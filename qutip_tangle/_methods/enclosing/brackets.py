@@ -15,7 +15,10 @@ from ..._math.arrays import RESOLUTION, Indices, Mask, Reals, Stack, traces
 from ..record import Above, Below, Witness
 
 _Self = TypeVar("_Self", bound="Brackets")
-_Which = Indices | int | slice
+Which = Indices | int | slice
+
+# A bracket this narrow leaves a polish nothing to gain.
+EXACT = 1e-5
 
 
 class Goal(NamedTuple):
@@ -39,10 +42,10 @@ class Source(Protocol):
     def aligned(self, factor: Stack, start: Stack) -> Stack:
         """The frames in which these states look most like the anchor."""
 
-    def carry_witness(self, brackets: Any, which: Indices, frames: Stack) -> Mask:
+    def carry_witness(self, brackets: "Brackets", which: Indices, frames: Stack) -> Mask:
         """Offer the witness to these states, and tell where it is the best so far."""
 
-    def carry_members(self, brackets: Any, which: Indices, frames: Stack) -> object:
+    def carry_members(self, brackets: "Brackets", which: Indices, frames: Stack) -> object:
         """Offer the decomposition to these states."""
 
 
@@ -66,6 +69,7 @@ class Brackets(ABC):
         self._below = objects(zip(*below, strict=True))
         self._above = objects((value, unmixed) for value in self.upper)
         self.final = np.zeros(count, dtype=bool)  # no search could add to them
+        self.polished = np.zeros(count, dtype=bool)  # nor to their decompositions
         self.sources = np.full(count, None)  # the anchor that came by last
         self.frames = local.identity(count)  # and the frame that it found
 
@@ -75,16 +79,22 @@ class Brackets(ABC):
         """The check of decompositions."""
 
     @abstractmethod
+    def offer_witness(self, which: Indices, witness: Witness, filters: Stack) -> Mask:
+        """Keep the witness after these filters where it is better, and tell where that is."""
+
+    @abstractmethod
     def search(self, index: int, goal: Goal) -> Source | None:
         """Narrow one state's bracket, from the evidence of ``sources[index]`` if there is one."""
 
-    def width(self, which: _Which = slice(None)) -> Reals:
+    def width(self, which: Which = slice(None)) -> Reals:
         return self.upper[which] - self.lower[which]
 
-    def is_open(self, tolerance: float, which: _Which = slice(None)) -> Mask:
-        """Where a bracket is too wide, or leaves it undecided whether there is any tangle."""
-        undecided = (self.lower[which] == 0) & (self.upper[which] > 0)
-        return (self.width(which) > tolerance) | undecided
+    def is_open(self, tolerance: float, which: Which = slice(None)) -> Mask:
+        return (self.width(which) > tolerance) | self.is_undecided(which)
+
+    def is_undecided(self, which: Which = slice(None)) -> Mask:
+        """Where a bracket does not tell whether there is any tangle."""
+        return (self.lower[which] == 0) & (self.upper[which] > 0)
 
     def witness(self, index: int) -> tuple[Witness | Proof, Stack]:
         """The best one so far, and its filters."""
@@ -112,13 +122,14 @@ class Brackets(ABC):
             self._above[which[k]] = values[k], mixing[k].copy()
         self.upper[which[better]] = values[better]
 
-    def estimates(self: _Self, enough: float) -> _Self:
+    def estimates(self: _Self) -> _Self:
         """Brackets that share the upper ends, and whose lower ends need no proof.
 
         They only tell how good a decomposition is, and start afresh where that is in doubt.
         """
         twin = copy.copy(self)
-        twin.lower = np.where(self.width() > enough, RESOLUTION, self.upper)
+        in_doubt = self.is_open(EXACT) & ~self.polished
+        twin.lower = np.where(in_doubt, np.minimum(self.lower, RESOLUTION), self.upper)
         twin._below = self._below.copy()
         return twin
 
@@ -137,6 +148,7 @@ class Brackets(ABC):
         )
         self.lower[which[below]], self.upper[which[above]] = part.lower[below], part.upper[above]
         self.sources[which], self.frames[which] = part.sources, part.frames
+        self.polished[which] = part.polished
 
     def ends(self) -> tuple[Below, Above]:
         """Raises RuntimeError if a lower bound is above its upper one."""

@@ -10,7 +10,7 @@ from ..._checks.witness import Proof
 from ..._input.states import States
 from ..._math.arrays import Reals, Stack
 from .. import effort
-from ..record import Record, Request
+from ..record import Above, Record, Request
 from ..uncertainty import excess, for_admitted, widened
 from . import travel
 from .brackets import Brackets, Goal
@@ -18,9 +18,8 @@ from .schedule import narrow
 
 Start = Callable[[Stack], Brackets]
 
-# A decomposition is polished unless its bracket is this narrow. Then an unproved witness must come
-# within _POLISHED of it, and nearly all that is left is that witness's fault.
-_EXACT, _POLISHED = 1e-5, 5e-5
+# In a polish an unproved witness must come this near, and nearly all that is left is its fault.
+_POLISHED = 5e-5
 
 # The same for the first decompositions under a deadline. Finer ones would delay the proofs.
 _ROUGH = 5e-3
@@ -65,7 +64,7 @@ class Enclosure:
         if not goal.polish:
             return list({id(each): each for each in (self.below, self.above)}.values())
         above = self.above
-        estimates = above.estimates(_EXACT)
+        estimates = above.estimates()
         if goal.rough:
             # What an earlier call decomposed is left alone, or short calls would never get further.
             known = np.where(above.upper < self._first_upper, above.upper, above.lower)
@@ -88,3 +87,11 @@ def solve(start: Start, states: States, request: Request) -> Record:
         goal = Goal(request.tolerance)
         memory["before"] = travel.follow(enclosure.below, goal, memory.get("before"))
     return enclosure.record()
+
+
+def polished(brackets: Brackets, seed: int) -> Above:
+    """The decompositions that a polish alone finds, for each state on its own."""
+    estimates, goal = brackets.estimates(), Goal(_POLISHED, seed, polish=True)
+    for index in np.flatnonzero(estimates.is_open(0) & ~brackets.final).tolist():
+        travel.search(estimates, index, goal)
+    return brackets.ends()[1]

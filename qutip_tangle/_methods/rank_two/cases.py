@@ -8,8 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._math.arrays import Reals, Stack, squared_norms
-from .roots import unit
+from ..._math.arrays import Reals, Stack, squared_norms, unit
 
 _PAIRS = np.array(list(combinations(range(4), 2)))
 _TINY = 1e-100

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._checks.integers import Exact
-from ..._math.arrays import Stack, on_grid, squared_norms
+from ..._math.arrays import Stack, on_grid, unit
 from ..._math.pure import hyperdeterminant
 
 # Six bases of the plane. One of their second vectors is far from all four roots.
@@ -49,11 +49,6 @@ def null_vectors(plane: Stack) -> Stack:
         active, points, steps = active[~settled], points[~settled], steps[~settled]
         z[active] = np.linalg.eigvals(points[..., None] * np.eye(4) - steps[..., None])
     return unit(_BASES[best, None, :, 0] + z[..., None] * _BASES[best, None, :, 1])
-
-
-def unit(vectors: Stack) -> Stack:
-    """Normalised along the last axis. The zero vector stays."""
-    return vectors / np.sqrt(squared_norms(vectors) + 1e-300)[..., None]
 
 
 def _exact_det(kets: Exact) -> Stack:

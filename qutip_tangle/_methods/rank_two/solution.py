@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._checks.integers import Exact, float_below
 from ..._checks.rank_two import RankTwoProof, rank_two_witness
-from ..._math.arrays import Reals, Stack, on_grid, squared_norms
+from ..._math.arrays import Reals, Stack, on_grid, squared_norms, unit
 from ..._math.pure import tangle
 from .cases import candidates
-from .roots import null_vectors, unit
+from .roots import null_vectors
 from .witnesses import Proposals, proposals
 
 # A second column is taken to be at least this long beside the first, which costs its square.
@@ -27,8 +27,6 @@ class Solution(NamedTuple):
     """What each proves of factor @ factor†, rounded down; 0 without a proof."""
     mixing: Stack
     """(n, 2, 4) with orthonormal rows. The members are the columns of factor[..., 6:] @ mixing."""
-    upper: Reals
-    """The sum of those members' tangles. It leaves out the factor's first six columns."""
     refused: int
     """How many proposals failed the exact check."""
 
@@ -38,11 +36,6 @@ class _Decomposed(NamedTuple):
     roots: Stack
     touching: Stack
     mixing: Stack
-
-
-def rank_two_mixing(support: Stack) -> Stack:
-    """The best mixings (n, 2, 4) for two orthogonal columns (n, 8, 2), the longer one last."""
-    return _decomposed(support).mixing
 
 
 def solve(factor: Stack, slack: float = 2e-8) -> Solution:
@@ -61,7 +54,7 @@ def solve(factor: Stack, slack: float = 2e-8) -> Solution:
         for index, *offer in zip(tangled, *offers, strict=True):
             proofs[index], lower[index], failures = _proved(factor[index], Proposals(*offer), slack)
             refused += failures
-    return Solution(proofs, lower, found.mixing, upper, refused)
+    return Solution(proofs, lower, found.mixing, refused)
 
 
 def _decomposed(support: Stack) -> _Decomposed:

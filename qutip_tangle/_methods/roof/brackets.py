@@ -11,8 +11,10 @@ from ..enclosing.brackets import Brackets, Goal
 from ..rank_two import solution
 from ..record import Below, Witness, proof_of
 from ..twirl import tangent
-from .low_rank import LowRankAnchor
-from .source import Carrier
+from . import stages
+from .anchor import Anchor, Known
+from .search import starts
+from .source import RoofSource
 
 # States per call of a kernel, whose temporaries then stay in the cache.
 _BLOCK = 200
@@ -36,14 +38,13 @@ class RoofBrackets(Brackets):
 
     upper_bound = staticmethod(rounding.upper_bound)
 
-    def __init__(self, factor: Stack, *, closed_form: bool = True) -> None:
-        starts = range(0, len(factor), _BLOCK)
-        parts = [tangent.best_bound(factor[start : start + _BLOCK]) for start in starts or [0]]
+    def __init__(self, factor: Stack, *, prefers_roof_proof: bool = False) -> None:
+        blocks = range(0, len(factor), _BLOCK)
+        parts = [tangent.best_bound(factor[start : start + _BLOCK]) for start in blocks or [0]]
         self.quick, self.quick_filters, self.quick_v = map(np.concatenate, zip(*parts, strict=True))
         super().__init__(factor, Below(resolved(self.quick), self.quick_filters, self.quick_v))
-        # Where this is false, a steep witness is the last resort, as the closed form is.
-        self.prefers_steep = np.full(len(factor), closed_form)
-        if closed_form:
+        self.prefers_roof_proof = np.full(len(factor), prefers_roof_proof)
+        if not prefers_roof_proof:
             self.solve_rank_two(np.flatnonzero(self.is_open(_FINAL)))
 
     def solve_rank_two(self, which: Indices) -> None:
@@ -67,17 +68,33 @@ class RoofBrackets(Brackets):
         self.final[which] = self.width(which) < _FINAL
 
     def offer_witness(self, which: Indices, witness: Witness, filters: Stack) -> Mask:
-        """Keep the witness after these filters where it is better, and tell where that is."""
         values = rounding.Filtered(filters, self.factor[which]).lower_bound(witness.floats)
         return self.keep_lower(which, values, filters, witness)
 
-    def search(self, index: int, goal: Goal) -> Carrier:
-        anchor, start = LowRankAnchor(self, index, goal), None
-        if isinstance(source := self.sources[index], Carrier):
+    def search(self, index: int, goal: Goal) -> RoofSource:
+        which, start = np.array([index]), None
+        if isinstance(source := self.sources[index], RoofSource):
             with effort.may_fail():
                 start = source.start(self, index)
-        known = self.witness(index)[0]
-        anchor.narrow(*start or ())
-        found = self.witness(index)[0]
-        stays = isinstance(proof_of(found), SupportProof) and not self.prefers_steep[index]
-        return Carrier(anchor, self, index, goal, is_new=found is not known and not stays)
+        anchor = Anchor(
+            self.factor[which],
+            starts.framed(self.factor[index]),
+            tangent.TangentBound(self.quick[which], self.quick_filters[which], self.quick_v[which]),
+            goal,
+            np.random.default_rng(goal.seed),
+            start,
+            self.prefers_roof_proof[index],
+        )
+
+        def keep(found: Known) -> None:
+            if found.upper < self.upper[index]:
+                self.offer_mixing(which, found.mixing[None])
+            if found.lower > self.lower[index] and isinstance(found.witness, Witness):
+                self.offer_witness(which, found.witness, found.filters[None])
+
+        lower, upper = float(self.lower[index]), float(self.upper[index])
+        known = Known(lower, *self.witness(index), upper, self.mixing(index))
+        found = stages.narrowed(anchor, known, keep)
+        # Each neighbour of a certificate gets its own chance of a RoofProof.
+        stays = anchor.prefers_roof_proof and isinstance(proof_of(found.witness), SupportProof)
+        return RoofSource(anchor, found, travels=found.witness is not known.witness and not stays)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._math import filters as local
-from ..._math.arrays import Mask, Reals, Stack, dagger, density, traces
+from ..._math.arrays import Mask, Reals, Stack, dagger, density, normalised
 from ..._math.ascent import ascend
 from ..._math.derivatives import derivative_maps, downdated, entries
 from ..._math.hermitian import flattened
@@ -61,8 +61,7 @@ class Alignment:
     def filters(self, factor: Stack, start: Stack) -> Stack:
         """For states (n, 8, 8), from the filters ``start``."""
         for _ in range(_ALIGNING_STEPS):
-            moved = local.apply(start, factor)
-            rho = density(moved) / (traces(moved) + 1e-100)[:, None, None]
+            rho = density(normalised(local.apply(start, factor)))
             step = self._coordinates(self._rho - rho) @ self._steps
             lengths = np.linalg.norm(step, axis=1, keepdims=True)
             start = local.exponential(step / np.maximum(3 * lengths, 1), _DIRECTIONS) @ start

@@ -1,4 +1,4 @@
-"""The entry of "roof" in the table of methods."""
+"""The entries of "roof" and "decomposition" in the table of methods."""
 
 from functools import partial
 
@@ -17,8 +17,13 @@ def solve(states: States, request: Request) -> Record:
     """
     if not request.certificate:
         return enclosure.solve(RoofBrackets, states, request)
-    found = enclosure.Enclosure(partial(RoofBrackets, closed_form=False), states, request)
+    found = enclosure.Enclosure(partial(RoofBrackets, prefers_roof_proof=True), states, request)
     found.narrow()
     assert isinstance(found.below, RoofBrackets)
     found.below.solve_rank_two(np.flatnonzero(found.below.is_open(request.tolerance)))
     return found.record()
+
+
+def decompose(states: States, request: Request) -> Record:
+    """The method "decomposition": the polish of ``value``, with no proof that it is the best."""
+    return Record(above=enclosure.polished(RoofBrackets(states.factor), request.seed))

@@ -1,24 +1,20 @@
 """What an anchor of tau3 has to offer its neighbours."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._math import filters as local
-from ..._math.arrays import Indices, Mask, Stack, dagger, density, squared_norms, traces
+from ..._math.arrays import Indices, Mask, Stack, dagger, density, normalised, squared_norms
 from ..._math.hermitian import flattened
 from ..._math.pure import tangle
 from ..decomposition import nulling
-from ..enclosing.brackets import Goal
+from ..enclosing.brackets import Brackets
 from ..record import Witness
-from . import starts
-from .anchor import Anchor, Hint
+from .anchor import Anchor, Hint, Known
 from .carrying import Alignment, Expectation
-from .search import Search
-
-if TYPE_CHECKING:
-    from .brackets import RoofBrackets
+from .search import starts
+from .search.descent import Search
 
 # The share of the tolerance that members which should be null may keep.
 _NULL = 0.01
@@ -32,28 +28,26 @@ _NULLING_STEPS = 6
 _LIGHT, _RESOLVED = 1e-3, 1e-7
 
 
-class Carrier:
-    """The ``Source`` of one anchor. Its witness travels only if it ``is_new``."""
+class RoofSource:
+    """The ``Source`` of one anchor. Its members always go to its neighbours."""
 
-    def __init__(
-        self, anchor: Anchor, brackets: "RoofBrackets", index: int, goal: Goal, *, is_new: bool
-    ) -> None:
-        self.frame, self._tolerance = anchor.framed.filters, goal.tolerance
+    def __init__(self, anchor: Anchor, known: Known, *, travels: bool) -> None:
+        """Its witness goes with them if it ``travels``."""
+        self.frame, self._tolerance = anchor.framed.filters, anchor.goal.tolerance
         self._factor = anchor.framed.factor
         inverse = local.adjugates(self.frame)
-        self._hint = anchor.hint
+        self._hint = known.hint
         self._back = local.tensor(inverse)[0]
 
-        self._rho, kets = density(anchor.framed.factor), anchor.members()
+        self._rho, kets = density(anchor.framed.factor), anchor.members(known)
         shares = (kets.conj() @ np.linalg.inv(self._rho + _RESOLVED * np.eye(8)) * kets).real.sum(
             axis=1
         )
         kets = kets[np.argsort(-shares)[: max(np.count_nonzero(shares > _LIGHT), 8)]]
         self._kets = kets[np.argsort(-tangle(kets), kind="stable")]
         self._free = tangle(self._kets) > 1e-3 * squared_norms(self._kets)
-        witness, filters = brackets.witness(index)
-        self._witness = witness if is_new and isinstance(witness, Witness) else None
-        self._relative = filters @ inverse
+        self._witness = known.witness if travels and isinstance(known.witness, Witness) else None
+        self._relative = known.filters @ inverse
         self._objective: Expectation | None = None
 
     @cached_property
@@ -81,7 +75,7 @@ class Carrier:
         """The filters that take states to the anchor's frame."""
         return self._alignment.filters(factor, start)
 
-    def carry_witness(self, brackets: "RoofBrackets", which: Indices, frames: Stack) -> Mask:
+    def carry_witness(self, brackets: Brackets, which: Indices, frames: Stack) -> Mask:
         """Offer the witness to these states, and tell where it is the best so far."""
         if self._witness is None:
             return np.zeros(len(which), dtype=bool)
@@ -91,10 +85,9 @@ class Carrier:
         filters = self._objective.best_filters(brackets.factor[which], self._relative @ frames)
         return brackets.offer_witness(which, self._witness, filters)
 
-    def carry_members(self, brackets: "RoofBrackets", which: Indices, frames: Stack) -> Stack:
+    def carry_members(self, brackets: Brackets, which: Indices, frames: Stack) -> Stack:
         """Offer the decomposition to these states, and return their mixings."""
-        moved = local.apply(frames, brackets.factor[which])
-        moved /= np.sqrt(traces(moved) + 1e-100)[:, None, None]
+        moved = normalised(local.apply(frames, brackets.factor[which]))
         free = np.tile(self._free, (len(which), 1))
         # Without a tangled member, go all the way to an upper bound of 0.
         enough = _NULL * self._tolerance * self._free.any()
@@ -108,7 +101,7 @@ class Carrier:
         brackets.offer_mixing(which, mixing)
         return mixing
 
-    def start(self, brackets: "RoofBrackets", index: int) -> tuple[Stack, Hint] | None:
+    def start(self, brackets: Brackets, index: int) -> tuple[Stack, Hint] | None:
         """Offer the decomposition to one state; if it fits, it is where a search can start."""
         which, factor = np.array([index]), brackets.factor[index]
         frames = self.aligned(factor[None], brackets.frames[which])

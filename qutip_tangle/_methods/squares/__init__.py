@@ -1,1 +1,1 @@
-"""The method "sos": witnesses from a sum of squares in the amplitudes, found with SCS."""
+"""The method "sos": witnesses from a sum of squares in the amplitudes."""

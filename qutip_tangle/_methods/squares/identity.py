@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._checks.squares import SumOfSquares
 from ..._math.arrays import Reals, Stack, dagger
+from ..._math.hermitian import flattened, unflattened
 from . import quartics
 
 # What the repair leaves to spare: several times the slack that the exact check needs.
@@ -38,7 +39,7 @@ def repaired(rough: Identity, determinant: Reals) -> Identity:
     the left side, which makes up for a negative eigenvalue of G2.
     """
     m, e = rough.m, rough.e
-    d = quartics.hermitian_form(_clipped(quartics.hermitian_matrix(rough.d)))
+    d = flattened(_clipped(unflattened(rough.d)))
     in_h = _clipped(rough.in_h).real
 
     def completed(m: Reals, d: Reals) -> Reals:
@@ -47,20 +48,20 @@ def repaired(rough: Identity, determinant: Reals) -> Identity:
         return rough.in_y + quartics.smallest_gram(quartics.coefficients(*left))
 
     deficit = max(MARGIN - np.linalg.eigvalsh(completed(m, d))[0], 0)
-    x, y = quartics.hermitian_matrix(m - d), quartics.hermitian_matrix(m + d)
+    x, y = unflattened(m - d), unflattened(m + d)
     lowest, t = np.linalg.eigvalsh(y - _MIXTURES * x)[:, 0], _MIXTURES.ravel()
     # The positive root of delta (lowest + t delta) = deficit; there is none for t = 0 > lowest.
     deltas = 2 * deficit / np.maximum(lowest + np.sqrt(lowest**2 + 4 * t * deficit), 1e-100)
     delta, mixture = deltas.min(), t[deltas.argmin()]
 
-    one = quartics.hermitian_form(np.eye(8))
+    one = flattened(np.eye(8))
     m, d = m + delta * (mixture - 1) / 2 * one, d + delta * (mixture + 1) / 2 * one
     return Identity(m, d, e, in_h, completed(m, d))
 
 
 def as_proof(sound: Identity, basis: Stack, inverse: Stack) -> SumOfSquares:
     """A repaired identity, in the plain monomials of the exact check."""
-    m, d = quartics.hermitian_matrix(sound.m), quartics.hermitian_matrix(sound.d)
+    m, d = unflattened(sound.m), unflattened(sound.d)
     in_h, in_y = ((gram + gram.T) / 2 for gram in (sound.in_h, sound.in_y))  # files hold a triangle
     return SumOfSquares(
         witness=dagger(inverse) @ (m - d - MARGIN * np.eye(8)) @ inverse,

@@ -2,7 +2,7 @@
 
 Two kinds of real quadratic form make them up, each in a basis of unit length:
 
-- the 64 Hermitian forms h, with |h| = |u|²;
+- the 64 Hermitian forms h, with |h| = |u|², whose coefficients are those of ``flattened``;
 - the 72 real and imaginary parts y of the products u_i u_j, with |y| = |u|².
 
 A quartic has 1296 coefficients of degree (2, 2) in (u, u*), and 660 of degree (4, 0).
@@ -15,23 +15,19 @@ import numpy as np
 from scipy import sparse
 
 from ..._math.arrays import Reals, Stack
+from ..._math.hermitian import layout, unflattened
+from ..._math.pure import hyperdeterminant_tensor
 
 PAIRS = np.triu_indices(8)
-_ROW, _COLUMN = np.divmod(np.arange(64), 8)
 
 # h and y are these multiples of the plain monomials: |u_i|², Re or Im of u_i* u_j and of u_i u_j.
-H_SCALE = np.where(_ROW == _COLUMN, 1, np.sqrt(2))
+H_SCALE = np.abs(layout(8)[1])
 Y_SCALE = np.tile(np.where(PAIRS[0] == PAIRS[1], 1, np.sqrt(2)), 2)
 
 
-@cache
 def _hermitian_basis(size: int) -> sparse.csr_array:
-    """Columns are flattened orthonormal Hermitian matrices: real ones above the diagonal."""
-    index = np.arange(size * size)
-    row, column = np.divmod(index, size)
-    entry = np.select([row == column, row < column], [0.5, 0.5**0.5], -1j * 0.5**0.5)
-    places = np.concatenate([index, column * size + row]), np.tile(index, 2)
-    return sparse.csr_array((np.concatenate([entry, entry.conj()]), places))
+    """Columns hold the entries of the matrices that ``flattened`` takes to unit vectors."""
+    return sparse.csr_array(unflattened(np.eye(size * size)).reshape(size * size, -1).T)
 
 
 def _symmetric_basis(degree: int) -> sparse.csr_array:
@@ -43,27 +39,12 @@ def _symmetric_basis(degree: int) -> sparse.csr_array:
 
 
 @cache
-def _hermitian_forms() -> Stack:
-    return _hermitian_basis(8).toarray()
-
-
-@cache
 def unpacking(size: int) -> sparse.csr_array:
     """To a flattened symmetric matrix, from its upper triangle with sqrt(2) off the diagonal."""
     row, column = np.triu_indices(size)
     weights = np.tile(np.where(row == column, 0.5, 0.5**0.5), 2)
     places = np.concatenate([row * size + column, column * size + row])
     return sparse.csr_array((weights, (places, np.tile(np.arange(len(row)), 2))))
-
-
-def hermitian_form(matrix: Stack | Reals) -> Reals:
-    """The coefficients in h of u† matrix u."""
-    return (matrix.ravel().conj() @ _hermitian_forms()).real
-
-
-def hermitian_matrix(form: Reals) -> Stack:
-    """The inverse of ``hermitian_form``."""
-    return (_hermitian_forms() @ form).reshape(8, 8)
 
 
 def holomorphic_form(matrix: Stack) -> Reals:
@@ -116,14 +97,6 @@ def _pseudoinverse() -> sparse.csr_array:
 
 def determinant_gram(basis: Stack) -> Reals:
     """A Gram matrix in y of 4 Re Det(basis @ u)."""
-
-    def product(i: int, j: int) -> Stack:
-        return np.outer(basis[i], basis[j])
-
-    def real_product(first: Stack, second: Stack) -> Reals:
-        real = np.outer(holomorphic_form(first), holomorphic_form(second))
-        return real - np.outer(holomorphic_form(-1j * first), holomorphic_form(-1j * second))
-
-    a, c = product(0, 3) - product(1, 2), product(4, 7) - product(5, 6)
-    b = product(0, 7) + product(3, 4) - product(1, 6) - product(2, 5)
-    return 4 * (real_product(b, b) - 2 * real_product(a, c) - 2 * real_product(c, a))
+    pairs = np.kron(basis, basis)[:, 8 * PAIRS[0] + PAIRS[1]] * Y_SCALE[:36]
+    gram = 4 * pairs.T @ hyperdeterminant_tensor() @ pairs
+    return np.block([[gram.real, -gram.imag], [-gram.imag, -gram.real]])

@@ -1,87 +1,63 @@
-"""The search for one state's sum-of-squares witness: its frame, its start and its rounds."""
+"""The search for one state's identity, in either convention: its variables, and when it ends."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks.squares import SumOfSquares
-from ..._math import filters as local
-from ..._math import twirl
-from ..._math.arrays import Reals, Stack, dagger, density, traces
-from ..twirl.best_filters import paper_filters
-from . import quartics
-from .identity import Identity, as_proof, repaired
-from .programme import Programme
+from ..._math.arrays import Reals, Stack, dagger, density
+from ..._math.hermitian import flattened
+from ..effort import check_time, count, finite
+from .identity import Identity, repaired
+from .splitting import Splitting
 
-# Short rounds move the tangents; long ones then shrink what the repair takes.
-_SHORT, _LONG = 100, 400
-_MOST_SHORT, _MOST_LONG = 18, 3
-_NO_GAIN = 2e-5
-_EXTRAPOLATION = 0.7
+# Steps between two repairs, which is also how long one linearisation serves.
+_STEPS = 20
 
-# In the basis (rho + floor)^power the witness is of order 1 even where rho has no weight. Without
-# it the rounds creep; with the full square root the solver does.
-_FLOOR, _POWER = 3e-5, 0.3
+# In the basis (rho + floor)^power the witness is of order 1 even where rho has no weight.
+_POWER = 0.25
+
+# A gap counts as falling if it has shrunk to this share.
+_FALLING = 0.75
 
 
-class Found(NamedTuple):
-    """Filters (3, 2, 2), and the proof of a witness for the filtered state."""
+class Target(NamedTuple):
+    """An upper bound, the gap below it that is wanted, and the gap that will do."""
 
-    filters: Stack
-    proof: SumOfSquares
+    upper: float
+    aim: float
+    enough: float
 
 
-def find_witness(factor: Stack, ceiling: float) -> Found | None:
-    """The best witness found for a state (1, 8, 8) whose tangle is at most ``ceiling``."""
-    # The aligned normal form; the best filters can lie at infinity, where the solver diverges.
-    filters = paper_filters(factor, "tangle")
-    if not filters.any():
-        return None
-    filters = local.condition_capped(filters, 100)
-    framed = local.apply(filters, factor)
-    trace = float(traces(framed)[0])
-    values, vectors = np.linalg.eigh(density(framed)[0] / trace)
-    stretch = ((np.maximum(values, 0) + _FLOOR) / values[-1]) ** _POWER
+def variables(factor: Stack, floor: float) -> tuple[Stack, Stack, Reals]:
+    """The basis of psi = basis @ u, its inverse, and the state (8, 8) as a form in u."""
+    values, vectors = np.linalg.eigh(density(factor))
+    stretch = ((np.maximum(values, 0) + floor) / values[-1]) ** _POWER
     basis, inverse = ((vectors * stretch**sign) @ dagger(vectors) for sign in (1, -1))
-    rho = quartics.hermitian_form((vectors * values / stretch**2) @ dagger(vectors))
-
-    best = _rounds(rho, basis, ceiling / trace)
-    return None if best is None else Found(filters[0], as_proof(best, basis, inverse))
+    return basis, inverse, flattened(density(inverse @ factor))
 
 
-def _rounds(rho: Reals, basis: Stack, ceiling: float) -> Identity | None:
-    determinant = quartics.determinant_gram(basis)
-    programme = Programme(rho, determinant)
-    tangents = previous = _first_tangents(basis)
-    best, best_value = None, -np.inf
-    promised: list[float] = []
-    long_rounds = 0
-    while long_rounds <= _MOST_LONG and best_value < ceiling - _NO_GAIN:
-        rough = programme.solve(*tangents, _LONG if long_rounds else _SHORT)
-        if rough is None:
-            break
-        sound = repaired(rough, determinant)
-        promised.append(float(rho @ (rough.m - rough.d)))
-        value = float(rho @ (sound.m - sound.d))
-        if value > best_value:
-            best, best_value = sound, value
-        if long_rounds and promised[-1] - best_value < _NO_GAIN:
-            break
-        stalled = len(promised) > 3 and np.ptp(promised[-3:]) < _NO_GAIN
-        long_rounds += bool(long_rounds or stalled or len(promised) == _MOST_SHORT)
-        ahead = 0 if long_rounds or len(promised) == 1 else _EXTRAPOLATION
-        tangents = (
-            rough.d + ahead * (rough.d - previous[0]),
-            rough.e + ahead * (rough.e - previous[1]),
-        )
-        previous = rough.d, rough.e
-    return best
+def best_identity(
+    splitting: Splitting, rho: Reals, price: float, patience: int, target: Target
+) -> tuple[Identity, float]:
+    """A repaired identity and its value, once the gap has not fallen for ``patience`` repairs.
 
-
-def _first_tangents(basis: Stack) -> tuple[Reals, Reals]:
-    """GHZ-symmetric d0 and e0, which vanish on GHZ."""
-    d = 2 * twirl.BULK + 0.1 * twirl.WRONG_SIGN
-    # e = 6 Im(psi0 psi7 - psi1 psi6 - psi2 psi5 - psi3 psi4)
-    e = -6j * np.fliplr(np.diag([1, -1, -1, -1, 0, 0, 0, 0]))
-    in_u = dagger(basis) @ d @ basis, basis.T @ e @ basis
-    return quartics.hermitian_form(in_u[0]), quartics.holomorphic_form(in_u[1])
+    ``price`` is what the value loses for each unit by which G2 is kept above 0.
+    """
+    count("searches")
+    found: list[tuple[float, Identity]] = []
+    gaps: list[float] = []
+    spare = target.aim / 2
+    while True:
+        check_time()
+        rough = splitting.advance(_STEPS, spare / price)
+        sound = repaired(rough, splitting.determinant)
+        found = [max([*found, (float(rho @ (sound.m - sound.d)), sound)], key=lambda x: x[0])]
+        gaps.append(target.upper - finite(np.array(found[0][0])).item())
+        waited = 2 if gaps[-1] < target.enough else patience
+        if gaps[-1] < target.aim or (
+            len(gaps) > waited and gaps[-1] > _FALLING * gaps[-1 - waited]
+        ):
+            return found[0][1], found[0][0]
+        if len(gaps) > 2:  # spare half of what the solution leaves of the aim
+            left = target.aim - float(target.upper - rho @ (rough.m - rough.d) - spare)
+            spare = (spare + min(max(left, target.aim / 5), target.aim) / 2) / 2

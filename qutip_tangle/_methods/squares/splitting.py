@@ -1,8 +1,10 @@
-"""Douglas-Rachford splitting for the identity of a witness of the CKW tangle.
+"""Douglas-Rachford splitting for the identity of a sum-of-squares witness.
 
-With X = m - d and Y = m + d = |psi|² + Z, it maximises tr(X rho) subject to
+With X = m - d and Y = m + d, it maximises tr(X rho) subject to
 
     4 Re Det = X Y + hᵀ G1 h + yᵀ (G2 - e eᵀ) y,        G1, G2 and Z positive.
+
+For a witness of the CKW tangle Y is |psi|² + Z, and for one of tau3 it is X + Z.
 
 A step projects on the equation, with X Y linearised, and then on the cones. G2 - e eᵀ is just a
 matrix with one negative eigenvalue, so e needs no tangent and no rounds of its own.
@@ -16,6 +18,7 @@ from scipy import sparse
 
 from ..._math.anderson import Anderson
 from ..._math.arrays import Reals, Stack, dagger
+from ..._math.hermitian import flattened, unflattened
 from . import quartics
 from .identity import MARGIN, Identity
 
@@ -63,12 +66,16 @@ def _packing(size: int) -> sparse.csr_array:
 class Splitting:
     """For a state ``rho`` in the variables u of psi = basis @ u, from the forms ``x`` and ``e``."""
 
-    def __init__(self, rho: Reals, basis: Stack, x: Reals, e: Reals, weights: Weights) -> None:
+    def __init__(
+        self, rho: Reals, basis: Stack, x: Reals, e: Reals, weights: Weights, z: Reals | None = None
+    ) -> None:
+        """It seeks a witness of tau3 if given a first ``z``, and else one of the CKW tangle."""
         self.determinant = quartics.determinant_gram(basis)
         self._rho, self._e, self._weights = rho, e, weights
         self._vector = vector = np.zeros(_Z.stop)
         vector[_Y], vector[_X] = -_packing(72) @ np.outer(e, e).ravel(), x / weights.x_unit
-        self._norm = quartics.hermitian_form(dagger(basis) @ basis + MARGIN * np.eye(8))
+        self._x_in_y, vector[_Z] = (0, 0) if z is None else (1, z / weights.z_unit)
+        self._offset = flattened((z is None) * dagger(basis) @ basis + MARGIN * np.eye(8))
         self._anderson = Anderson(len(vector))
         self._point = self._on_cones(vector)
 
@@ -80,6 +87,7 @@ class Splitting:
         grams, adjoint, inverse, products = _maps()
         target = quartics.coefficient_maps()[1] @ (self.determinant - spare * np.eye(72)).ravel()
         (x0, y0), (pull, x_unit, z_unit) = self._forms(), self._weights
+        y0 = y0 + self._x_in_y * x0  # the derivative of X Y by X
         by_forms = (products @ np.column_stack([x_unit * y0, z_unit * x0])).reshape(_MIXED, 64, 2)
         jacobian = by_forms.swapaxes(1, 2).reshape(_MIXED, 128)
         # By Woodbury's identity; ``inverse`` is the same for all the coefficients involved.
@@ -107,7 +115,8 @@ class Splitting:
 
     def _forms(self) -> tuple[Reals, Reals]:
         _, x_unit, z_unit = self._weights
-        return x_unit * self._point[_X], self._norm + z_unit * self._point[_Z]
+        x = x_unit * self._point[_X]
+        return x, self._offset + self._x_in_y * x + z_unit * self._point[_Z]
 
     def _on_cones(self, vector: Reals) -> Reals:
         point = vector.copy()
@@ -117,6 +126,6 @@ class Splitting:
         kept = np.abs(self._e @ vectors).argmax()
         self._e, values[kept] = vectors[:, kept] * np.sqrt(-values[kept]), 0
         point[_Y] -= _packing(72) @ ((vectors * values) @ vectors.T).ravel()
-        values, axes = np.linalg.eigh(quartics.hermitian_matrix(vector[_Z]))
-        point[_Z] = quartics.hermitian_form((axes * np.maximum(values, 0)) @ dagger(axes))
+        values, axes = np.linalg.eigh(unflattened(vector[_Z]))
+        point[_Z] = flattened((axes * np.maximum(values, 0)) @ dagger(axes))
         return point

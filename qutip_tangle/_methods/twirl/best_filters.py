@@ -8,7 +8,7 @@ from ..._math.ascent import Objective, ascend
 from ..._math.normal_form import normal_form_filters
 from ..._math.pure import ghz_filters, tangle
 from . import starts
-from .objectives import Fidelity, Tangle
+from .objectives import Fidelity, TwirledTangle
 
 # A search towards infinity must stop where its filters amplify rounding more than they gain.
 # Adding noise of that size to the factor puts the maximum there.
@@ -24,7 +24,7 @@ def best_unitaries(factor: Stack, criterion: str) -> Stack:
     trace = traces(factor)
     live = np.flatnonzero(trace > 0)
     factor = factor[live] / np.sqrt(trace[live])[:, None, None]
-    objective = Tangle(unitary=True, patient=True) if criterion == "tangle" else Fidelity()
+    objective = TwirledTangle(unitary=True, patient=True) if criterion == "tangle" else Fidelity()
     start = local.condition_capped(ghz_filters(starts.leading_kets(factor)), 1)
     filters, value = ascend(objective, factor, start)
 
@@ -50,7 +50,7 @@ def best_filters(factor: Stack, *, patient: bool = False) -> Stack:
     """
     # The last column is the leading eigenvector. If the filters that take it to GHZ already
     # show a tangle, they are in the right basin, and the normal form can be skipped.
-    objective = Tangle(unitary=False, patient=patient)
+    objective = TwirledTangle(unitary=False, patient=patient)
     frame = ghz_filters(factor[..., -1])
     noisy = factor + _ROUNDING
     framed = local.apply(frame, noisy)

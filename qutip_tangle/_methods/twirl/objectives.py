@@ -67,7 +67,7 @@ class Fidelity(_Plane):
         return np.zeros(len(value), dtype=bool)
 
 
-class Tangle(_Plane):
+class TwirledTangle(_Plane):
     """The best tangent witness, which is the tangle of the twirled state where it is positive.
 
     Unless ``patient``, a search ends once its maximum is clearly negative.

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._checks.integers import Exact
 from ..._math.arrays import Reals, Stack, with_white_noise
-from ..._methods.roof import measurable
-from ..._methods.roof.measurable import Ceiling
-from ..._methods.roof.spans import Span
+from ..._methods.roof.restricted import measurable
+from ..._methods.roof.restricted.measurable import Ceiling
+from ..._methods.roof.restricted.spans import Span
 from .._designs import tomography
 from .._designs.routes import Design
 

@@ -5,13 +5,12 @@ shots and all chances q_s within a *leeway* of those of one state. docs/confiden
 """
 
 import math
-from functools import partial
 from typing import Literal
 
 import numpy as np
+from scipy.optimize import minimize
 
-from ..._math import stiefel
-from ..._math.arrays import Reals, Stack, with_white_noise
+from ..._math.arrays import Reals, Stack, unit, with_white_noise
 from ..._run.messages import UnphysicalStateWarning, warn
 from . import tomography
 from .data import Counts
@@ -103,23 +102,28 @@ def verdict(
     """
     shots, limit = counts.sum(axis=1, keepdims=True), threshold(len(counts)) + excused
 
-    def ratios_of(point: Stack, table: Reals) -> Reals:
-        chances = tomography.chances(rows, point.reshape(1, 8, 8))
+    def factor_of(parts: Reals) -> Stack:
+        return unit(parts.view(np.complex128)).reshape(1, 8, 8)
+
+    def ratios_of(parts: Reals, table: Reals) -> Reals:
+        chances = tomography.chances(rows, factor_of(parts))
         return _ratios(table / shots, np.maximum(chances, 1e-15), leeway)
 
-    def misfit(table: Reals, point: Stack) -> tuple[Reals, Stack]:
-        ratios = ratios_of(point, table)
-        slope = -2 * _pull(rows, shots * ratios) @ point.reshape(8, 8)
-        return np.array([_log_ratio(table, ratios)]), slope.reshape(point.shape)
+    def misfit(parts: Reals, table: Reals) -> tuple[float, Reals]:
+        ratios, length = ratios_of(parts, table), np.linalg.norm(parts)
+        slope = (-2 * _pull(rows, shots * ratios) @ factor_of(parts)).view(np.float64).ravel()
+        return _log_ratio(table, ratios), (slope - slope @ parts / length**2 * parts) / length
 
-    # The factor of a state is a unit vector. No step raises its rank, so it starts with noise.
-    point = with_white_noise(start, np.array([1e-3])).reshape(1, 1, 64)
+    # No step raises the rank of a factor, so it starts with noise.
+    parts = with_white_noise(start, np.array([1e-3])).view(np.float64).ravel()
     for steps, blur in _ROUNDS:
         blurred = (1 - blur) * counts + blur * shots / 8
-        point = stiefel.minimise(partial(misfit, blurred), stiefel.orthonormalised(point), steps)
-        if _log_ratio(counts, ratios_of(point, counts)) <= limit:
+        if steps:
+            options = {"maxiter": steps, "ftol": 0, "gtol": 0}
+            parts = minimize(misfit, parts, (blurred,), "L-BFGS-B", jac=True, options=options).x
+        if _log_ratio(counts, ratios_of(parts, counts)) <= limit:
             return "explained"
-        if least_misfit(rows, counts, ratios_of(point, blurred), leeway) > limit:
+        if least_misfit(rows, counts, ratios_of(parts, blurred), leeway) > limit:
             return "refuted"
     return "open"
 

@@ -17,7 +17,7 @@ from .containers import by_label, refuse_loose_shots
 from .divisors import warn_of_common_divisor
 from .frequencies import count_ranges
 from .labels import SHADOWS, label_of, warn_of_own_letters
-from .records import Record, read_records
+from .records import Readings, read_records
 from .shots import MOST_SHOTS, read_shots
 
 # A probability in single precision, times the shots, is off by up to this share of the shots.
@@ -90,7 +90,7 @@ def by_setting(counts: Any, orders: Orders) -> tables.Pairs:
     return pairs
 
 
-def are_whole(record: Record, in_table: bool = False) -> bool:
+def are_whole(record: Readings, in_table: bool = False) -> bool:
     """Whether the numbers are counts. In a table, gaps turn the count of a single shot to 1.0."""
     if not all(keywords.is_within(number, -1e300, 1e300) for number in record.numbers):
         return False
@@ -101,7 +101,7 @@ def are_whole(record: Record, in_table: bool = False) -> bool:
     return bool(is_near and not (in_floats and numbers.round().sum() == 1))
 
 
-def _whole(record: Record, in_table: bool) -> Reals:
+def _whole(record: Readings, in_table: bool) -> Reals:
     """The eight counts."""
     if all(type(count) is int and 0 <= count <= MOST_SHOTS for count in record.numbers):
         return record.summed(record.numbers)

@@ -9,7 +9,7 @@ import numpy as np
 from ..._math.arrays import Reals
 from ..._run.messages import warn
 from .frequencies import digits_of, read_numbers
-from .records import Record
+from .records import Readings
 
 # A common divisor that is less likely than this is not put down to chance.
 _BY_CHANCE = 1e-6
@@ -39,7 +39,7 @@ class _Grid(NamedTuple):
 
 
 def warn_of_common_divisor(
-    records: Sequence[Record], ranges: Sequence[tuple[Reals, Reals]], shots: Sequence[int]
+    records: Sequence[Readings], ranges: Sequence[tuple[Reals, Reals]], shots: Sequence[int]
 ) -> None:
     """Too large a number of shots multiplies all counts of some settings by one factor."""
     grids = list(map(_grid, records, ranges, shots))
@@ -64,7 +64,7 @@ def warn_of_common_divisor(
         )
 
 
-def _grid(record: Record, ends: tuple[Reals, Reals], shots: int) -> _Grid | None:
+def _grid(record: Readings, ends: tuple[Reals, Reals], shots: int) -> _Grid | None:
     """A step is one shot if the counts are certain, and else one unit of the last digit.
 
     Rounding itself gives the counts a common divisor, but gives none to the digits.

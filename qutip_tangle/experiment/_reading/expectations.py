@@ -22,7 +22,7 @@ from .containers import by_label, refuse_loose_shots, single
 from .frequencies import digits_of, read_numbers
 from .keys import read_key, sign_of
 from .labels import PHOTONS, label_of, name_of, read_axes, warn_of_own_letters
-from .records import Record, read_records
+from .records import Readings, read_records
 
 # What a sum of eight rounded frequencies, and its division by their total, can lose.
 _SUMMING = 4 * float(np.finfo(float).eps)
@@ -99,7 +99,7 @@ def _by_observable(values: Any, orders: Orders) -> tables.Pairs:
     return pairs
 
 
-def _correlators(record: Record) -> Iterator[tuple[Label, float]]:
+def _correlators(record: Readings) -> Iterator[tuple[Label, float]]:
     """The observables that a setting measures, with their values."""
     numbers = read_numbers(record)
     if not numbers.any():

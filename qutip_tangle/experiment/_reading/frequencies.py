@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._input import keywords
 from ..._math.arrays import Reals
-from .records import Record
+from .records import Readings
 
 # A setting is taken to be rounded as finely as the others, unless numbers would be as short as its
 # own with a smaller chance than this.
@@ -33,7 +33,7 @@ class Digits(NamedTuple):
         return 10.0 ** np.maximum(-self.decimals, sizes + 1 - self.significant)
 
 
-def read_numbers(record: Record) -> Reals:
+def read_numbers(record: Readings) -> Reals:
     """The frequencies, or numbers in proportion to them."""
     for outcome, number in zip(record.outcomes, record.numbers, strict=True):
         if not keywords.is_within(number, -1e30, 1e30):
@@ -55,7 +55,7 @@ def digits_of(numbers: Reals) -> Digits:
     )
 
 
-def count_ranges(records: Sequence[Record], shots: Sequence[int]) -> list[tuple[Reals, Reals]]:
+def count_ranges(records: Sequence[Readings], shots: Sequence[int]) -> list[tuple[Reals, Reals]]:
     """The least and the most that each of a setting's eight counts can have been."""
     numbers = [read_numbers(record) for record in records]
     shown = [digits_of(each) for each in numbers]
@@ -103,7 +103,7 @@ def _are_coarser(
 
 
 def _range(
-    record: Record, given: Reals, errors: Reals, shots: int, unit: int
+    record: Readings, given: Reals, errors: Reals, shots: int, unit: int
 ) -> tuple[Reals, Reals] | None:
     """None if no counts fit. The last of ``errors`` is that of an outcome that was left out."""
     given = np.append(given, 0)
@@ -123,7 +123,7 @@ def _is_single(numbers: Reals) -> bool:
     return bool((numbers.astype(np.float32) == numbers).all())
 
 
-def _refusal(record: Record, given: Reals, shots: int) -> ValueError:
+def _refusal(record: Readings, given: Reals, shots: int) -> ValueError:
     total = math.fsum(given)
     if abs(total - 1) > 0.05:
         return ValueError(

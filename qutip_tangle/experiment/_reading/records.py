@@ -20,7 +20,7 @@ from .labels import WIDER, name_of, read_axes
 from .outcomes import Entries, read_entries
 
 
-class Record(NamedTuple):
+class Readings(NamedTuple):
     """The numbers of one setting, which may be counts or frequencies."""
 
     name: str
@@ -43,7 +43,7 @@ class Record(NamedTuple):
 class Records(NamedTuple):
     """One for each setting; None for one that says nothing about the three qubits."""
 
-    each: list[Record | None]
+    each: list[Readings | None]
     width: int
     """That of the widest register."""
     names: list[Any] | None
@@ -142,7 +142,7 @@ def _width(setting: _Setting, least: int) -> int:
     return max(lengths) if len(lengths) == 1 and max(lengths) >= 3 else least
 
 
-def _of_parity(setting: _Setting, orders: Orders) -> Record | None:
+def _of_parity(setting: _Setting, orders: Orders) -> Readings | None:
     name, axes, entries, *_ = setting
     is_narrow = len(axes) == 3 and max(orders.qubits or [0]) > 2
     kept = axes if is_narrow else orders.kept(axes, name)
@@ -151,10 +151,12 @@ def _of_parity(setting: _Setting, orders: Orders) -> Record | None:
     cells = [int(sign_of(key) < 0) for key, _ in entries.pairs]
     unlisted = np.array([cell < 2 and cell not in cells for cell in range(8)], float)
     outcomes = [("+1", "-1")[cell] for cell in cells]
-    return Record(name, kept, True, outcomes, _numbers(entries), cells, unlisted, entries.is_series)
+    return Readings(
+        name, kept, True, outcomes, _numbers(entries), cells, unlisted, entries.is_series
+    )
 
 
-def _of_bits(setting: _Setting, orders: Orders, least: int, settled: set[Base]) -> Record | None:
+def _of_bits(setting: _Setting, orders: Orders, least: int, settled: set[Base]) -> Readings | None:
     name, axes, entries, keys, _ = setting
     if not keys:
         return None
@@ -169,7 +171,7 @@ def _of_bits(setting: _Setting, orders: Orders, least: int, settled: set[Base]) 
     listed = np.bincount(list(cell_of.values()), minlength=8).astype(float)
     unlisted = np.full(8, 2.0 ** min(width - 3, 200)) - listed
     kept, cells = _chosen(axes, width, orders, name), [cell_of[bits] for bits in outcomes]
-    return Record(
+    return Readings(
         name, kept, False, outcomes, _numbers(entries), cells, unlisted, entries.is_series
     )
 

@@ -1,4 +1,4 @@
-"""The frames at whose values a polynomial in three one-qubit kets is held.
+"""The *nodes* at whose values a polynomial in three one-qubit kets is held, as local unitaries.
 
 On one qubit, the monomials of *kind* (p, q) have degree p in its ket a and q in the conjugate.
 """
@@ -10,23 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lu_factor, qr
 
-from ..._math.arrays import Indices, Reals, Stack, complex_normal, squared_norms
-from ..effort import finite
-from . import frames as framing
+from ...._math.arrays import Indices, Reals, Stack, complex_normal, squared_norms
+from ...effort import finite
+from ..search import null_subspaces
 
 _CLOUD = 2000
 
 
 class Zone(NamedTuple):
-    """The frames in which one qubit's ket (1, x) has |x|² from ``low`` to ``high``."""
+    """The nodes at which one qubit's ket (1, x) has |x|² from ``low`` to ``high``."""
 
     qubit: int
     low: float
     high: float
 
-    def depths(self, frames: Stack) -> list[Reals]:
+    def depths(self, unitaries: Stack) -> list[Reals]:
         """For each edge, the form in that ket which is positive on the zone's side of it."""
-        zero, one = np.abs(frames[:, self.qubit, :, 0].T) ** 2
+        zero, one = np.abs(unitaries[:, self.qubit, :, 0].T) ** 2
         inner = [one - self.low * zero] if self.low else []
         return inner + ([self.high * zero - one] if self.high < np.inf else [])
 
@@ -44,12 +44,12 @@ def row_products(parts: list[NDArray[Any]]) -> NDArray[Any]:
     return reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), parts)
 
 
-def determinants(root: Stack, frames: Stack) -> tuple[Reals, Reals]:
-    """det(N on T) and D in frames (k, 3, 2, 2), for N = root† root with the largest rows first.
+def determinants(root: Stack, unitaries: Stack) -> tuple[Reals, Reals]:
+    """det(N on T) and D at nodes (k, 3, 2, 2), for N = root† root with the largest rows first.
 
     Forming N would cost as many digits as its norm has.
     """
-    bases = framing.subspaces(frames)
+    bases = null_subspaces.subspaces(unitaries)
     triangles: Stack = np.asarray(np.linalg.qr(root @ bases, mode="r"))
     top: Any = np.linalg.solve(triangles.swapaxes(1, 2), (bases[:, 0] + bases[:, 7])[..., None])
     unit = np.abs(triangles.diagonal(axis1=1, axis2=2)).prod(axis=1) ** 2
@@ -59,7 +59,7 @@ def determinants(root: Stack, frames: Stack) -> tuple[Reals, Reals]:
 @lru_cache(16)
 def _sphere(degree: int, low: float = 0, high: float = np.inf) -> Stack:
     """Kets of a zone at which values fix a polynomial of kind (degree, degree) stably."""
-    kets = lattice = framing.lattice(200)
+    kets = lattice = null_subspaces.lattice(200)
     if low or high < np.inf:
         # On a sphere that is stretched to put the zone at a pole, or around the equator.
         centre = np.sqrt(low * high) if low and high < np.inf else low or high
@@ -67,7 +67,7 @@ def _sphere(degree: int, low: float = 0, high: float = np.inf) -> Stack:
         heights = bottom + (top - bottom) * lattice[:, 0].real ** 2
         phases = lattice[:, 1] / np.abs(lattice[:, 1])
         lattice = np.column_stack([np.sqrt(heights), np.sqrt(1 - heights) * phases])
-        kets = framing.completed(lattice * [1, np.sqrt(centre)])[..., 0]
+        kets = null_subspaces.completed(lattice * [1, np.sqrt(centre)])[..., 0]
     orthonormal = np.linalg.qr(monomials(lattice, degree, degree))[0]
     return kets[qr(orthonormal.T, mode="r", pivoting=True)[1][: (degree + 1) ** 2]]
 
@@ -84,7 +84,7 @@ def even(degrees: tuple[int, ...], zone: Zone | None = None) -> Stack:
     """Nodes (k, 3, 2, 2) that are spread evenly."""
     places = np.indices([(degree + 1) ** 2 for degree in degrees]).reshape(3, -1)
     kets = [sphere[place] for sphere, place in zip(_spheres(degrees, zone), places, strict=True)]
-    return framing.completed(np.stack(kets, axis=1))
+    return null_subspaces.completed(np.stack(kets, axis=1))
 
 
 def graded(
@@ -92,20 +92,20 @@ def graded(
 ) -> Stack:
     """Nodes for a polynomial that must be right in proportion to det(root† root on T).
 
-    Around the frames ``centres`` that determinant is smaller than elsewhere by orders of
+    Around the nodes ``centres`` that determinant is smaller than elsewhere by orders of
     magnitude, which even nodes would lose. Pivoting swaps some for nodes near the centres.
     """
     rng = np.random.default_rng(0)
     radii = (0.1 / np.linalg.norm(root[0])) ** rng.uniform(size=(_CLOUD, 3))
     turns = radii * complex_normal(rng, _CLOUD, 3)
-    cloud = framing.turned(centres[np.arange(_CLOUD) % len(centres)], turns)
+    cloud = null_subspaces.turned(centres[np.arange(_CLOUD) % len(centres)], turns)
     if zone:
         cloud = cloud[(np.array(zone.depths(cloud)) > 0).all(axis=0)]
-    frames, spheres = np.concatenate([even(degrees, zone), cloud]), _spheres(degrees, zone)
+    unitaries, spheres = np.concatenate([even(degrees, zone), cloud]), _spheres(degrees, zone)
     cardinal = row_products(
-        [_cardinal(frames[:, k, :, 0], spheres[k], n) for k, n in enumerate(degrees)]
+        [_cardinal(unitaries[:, k, :, 0], spheres[k], n) for k, n in enumerate(degrees)]
     )
-    return frames[pivoted(cardinal / determinants(root, frames)[0][:, None])]
+    return unitaries[pivoted(cardinal / determinants(root, unitaries)[0][:, None])]
 
 
 def pivoted(matrix: Reals) -> Indices:

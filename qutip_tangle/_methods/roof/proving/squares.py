@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..._checks.roof import Blocks
-from ..._math.arrays import Stack
-from ..effort import finite
+from ...._checks.roof import Blocks
+from ...._math.arrays import Stack
+from ...effort import finite
+from ..search.touching import ACROSS, Penalty
 from . import interior, nodes
-from .nodes import Zone as Zone
-from .touching import ACROSS, Penalty
+from .nodes import Zone
 
 Kinds = tuple[tuple[int, int], ...]
 Level = tuple[Kinds, ...]
@@ -44,7 +44,7 @@ def _level(*raised: int) -> Level:
 
 
 # By rising cost. The first proves nine witnesses in ten, and nearly all of full rank. At ranks 4 to
-# 6, D all but vanishes on whole curves of frames, and squares of its own degree cannot follow it.
+# 6, D all but vanishes on whole curves of kets, and squares of its own degree cannot follow it.
 LEVELS: tuple[Level, ...] = (
     (_BLOCH_KINDS,),
     (_BLOCH_KINDS, ((2, 0),) * 3),
@@ -83,10 +83,10 @@ def attempts(
     degrees, enough = tuple(map(sum, level[0])), aim / 3
     root = np.sqrt(penalty.weights)[:, None] * penalty.rows @ ACROSS
     steep = penalty.weights[0] > _STEEP
-    frames = (
-        nodes.graded(degrees, root, penalty.frames, zone) if steep else nodes.even(degrees, zone)
+    unitaries = (
+        nodes.graded(degrees, root, penalty.unitaries, zone) if steep else nodes.even(degrees, zone)
     )
-    unit, values = nodes.determinants(root, frames)
+    unit, values = nodes.determinants(root, unitaries)
     # The exact check leaves all errors to the holomorphic squares, which feel them in proportion
     # to the range of det(N on T). Without such a block, something must be left over all the same.
     precision = min(0.1 * unit.min() / unit.max(), 1e-4)
@@ -98,11 +98,11 @@ def attempts(
     terms = [(kinds, 1 / unit) for kinds in level[: len(level) - holomorphic]]
     if zone:
         kinds = tuple((1, 0) if qubit == zone.qubit else (1, 1) for qubit in range(3))
-        terms += [(kinds, depth / unit) for depth in zone.depths(frames)]
+        terms += [(kinds, depth / unit) for depth in zone.depths(unitaries)]
     count = len(terms)
     terms += [(level[-1], 1 / unit)] * holomorphic
     factors = [
-        qr(finite(_block(kinds, frames) * np.sqrt(weights)[:, None]), mode="economic")
+        qr(finite(_block(kinds, unitaries) * np.sqrt(weights)[:, None]), mode="economic")
         for kinds, weights in terms
     ]
     errors, bits = [np.inf] * _PATIENCE, 55 if steep else 48
@@ -132,9 +132,9 @@ def shortened(array: Stack, bits: int) -> Stack:
     return np.round(array / unit) * unit
 
 
-def _block(kinds: Kinds, frames: Stack) -> interior.Matrix:
-    """The values of a block's monomials in these frames; real ones for the Bloch vectors."""
-    parts = [nodes.monomials(frames[:, qubit, :, 0], *kind) for qubit, kind in enumerate(kinds)]
+def _block(kinds: Kinds, unitaries: Stack) -> interior.Matrix:
+    """The values of a block's monomials at these nodes; real ones for the Bloch vectors."""
+    parts = [nodes.monomials(unitaries[:, qubit, :, 0], *kind) for qubit, kind in enumerate(kinds)]
     return nodes.row_products(
         [(x @ _BLOCH).real for x in parts] if kinds == _BLOCH_KINDS else parts
     )

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._math.arrays import Reals, Stack, dagger
-from ..._math.barrier import central_point
-from ..._math.hermitian import flattened
-from ..effort import finite
-from .lagrangian import Response
+from ...._math.arrays import Reals, Stack, dagger
+from ...._math.barrier import central_point
+from ...._math.hermitian import flattened
+from ...effort import finite
+from ..search.lagrangian import Response
 
 
 class Span(NamedTuple):
@@ -44,7 +44,7 @@ class Span(NamedTuple):
         )
 
     def choice(self, centre: Reals, stiffness: float, basis: Stack) -> "Within":
-        """The ``search.Choice`` of this span."""
+        """The ``descent.Choice`` of this span."""
         white = flattened(dagger(basis) @ self.operators @ basis).T
         stacked = np.vstack([np.sqrt(stiffness) * white, np.diag(np.sqrt(self.prices))])
         return Within(centre, stiffness, np.linalg.qr(stacked)[0][:64] / np.sqrt(stiffness))

@@ -8,15 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._math.arrays import Reals, Stack, dagger, density, squared_norms
-from ..._math.hermitian import flattened
-from ..._math.pure import tangle
-from ..effort import finite
-from . import frames as framing
-from . import multipliers, nearest, touching
-from .lagrangian import Lagrangian, Members, Multiplier
+from ...._math.arrays import Reals, Stack, dagger, density, squared_norms
+from ...._math.hermitian import flattened
+from ...._math.pure import tangle
+from ...effort import finite
+from . import nearest, null_subspaces, touching
+from .lagrangian import Free, Lagrangian, Members, Multiplier
 from .starts import Guess
-from .violations import worst_frames
+from .violations import worst_unitaries
 
 # How firmly a round holds the witness to that of the round before, relative to the first round.
 _LOOSEST, _STIFFEST = 0.3, 30.0
@@ -33,9 +32,9 @@ _LIGHT = 0.1
 _STEPS = 14
 _SLOPE = 0.3
 _MOST_NEW = 24
-MOST_MEMBERS = 88
+_MOST_MEMBERS = 88
 
-FIRST_FLOOR, _LEAST_FLOOR, _FASTEST_FALL = 1e-2, 1e-9, 6
+_FIRST_FLOOR, _LEAST_FLOOR, _FASTEST_FALL = 1e-2, 1e-9, 6
 
 # Det = 0 attracts the tangled member. Below this tangle for its weight, it is taken to be lost.
 _LOST = 0.03
@@ -50,7 +49,7 @@ Choice = Callable[[Reals, float, Stack], Multiplier]
 
 def any_witness(centre: Reals, stiffness: float, basis: Stack) -> Multiplier:
     """The ``Choice`` that restricts nothing."""
-    return multipliers.Free(centre, stiffness)
+    return Free(centre, stiffness)
 
 
 class Search:
@@ -65,7 +64,7 @@ class Search:
         factor: Stack,
         guess: Guess,
         rng: np.random.Generator,
-        floor: float = FIRST_FLOOR,
+        floor: float = _FIRST_FLOOR,
         choice: Choice = any_witness,
     ) -> None:
         self._rho, self._rng, self._choice = density(factor), rng, choice
@@ -136,44 +135,44 @@ class Search:
         else:
             ratio = 1
         found = touching.candidate(operator / ratio, self._ket, self._colour)
-        frames, ratios = worst_frames(
+        unitaries, ratios = worst_unitaries(
             found.top, found.penalty, self._suspects(found), self._rng, thorough
         )
-        self._renew(frames, _MOST_NEW if thorough else _MOST_NEW // 2)
+        self._renew(unitaries, _MOST_NEW if thorough else _MOST_NEW // 2)
         if lost or (weight < 1e-4 and ratio > 1):
             seed = 0.05 * self._ket / np.linalg.norm(self._ket)
             self.members = self.members._replace(tangled=seed)
-        return found._replace(penalty=finite(found.penalty * ratios[0]), frames=frames)
+        return found._replace(penalty=finite(found.penalty * ratios[0]), unitaries=unitaries)
 
     def _examined(self) -> Stack:
         """The operator that a candidate is made from."""
         return self.witness
 
     def _suspects(self, found: touching.Candidate) -> Stack:
-        """Frames near which there may be violations."""
-        return self.members.frames
+        """Unitaries near which there may be violations."""
+        return self.members.unitaries
 
-    def _renew(self, frames: Stack, most: int) -> None:
+    def _renew(self, unitaries: Stack, most: int) -> None:
         """Drop members without weight, and add null kets on which the witness is positive."""
         tangled, null, old = self.members
         white = null @ self._whiten.T
         weights = squared_norms(white)
         count = np.clip(
-            np.count_nonzero(weights > _LIGHT * self._precision), 8, MOST_MEMBERS - _MOST_NEW
+            np.count_nonzero(weights > _LIGHT * self._precision), 8, _MOST_MEMBERS - _MOST_NEW
         )
         kept = np.argsort(-weights)[:count]
 
-        bases = np.linalg.qr(self._whiten @ framing.subspaces(frames))[0]
+        bases = np.linalg.qr(self._whiten @ null_subspaces.subspaces(unitaries))[0]
         values, vectors = np.linalg.eigh(
             dagger(self._colour @ bases) @ self.witness @ self._colour @ bases
         )
         excess, kets = values[:, -1], (bases @ vectors[..., -1:])[..., 0]
         known = np.abs(kets.conj() @ white[kept].T) ** 2 > 0.9995 * weights[kept]
-        excess[(known & (framing.overlaps(frames, old[kept]) > 0.999)).any(axis=1)] = 0
+        excess[(known & (null_subspaces.overlaps(unitaries, old[kept]) > 0.999)).any(axis=1)] = 0
         new = np.argsort(-excess)[: min(np.count_nonzero(excess > 0), most)]
         sizes = np.sqrt(np.maximum(self._stiffness * excess[new] / 2, 1e-5))
         null = np.vstack([null[kept], sizes[:, None] * kets[new] @ self._colour.T])
-        self.members = Members(tangled, null, np.concatenate([old[kept], frames[new]]))
+        self.members = Members(tangled, null, np.concatenate([old[kept], unitaries[new]]))
 
 
 class SteepSearch(Search):
@@ -200,5 +199,5 @@ class SteepSearch(Search):
         return self.witness - self._vectors * lower @ dagger(self._vectors)
 
     def _suspects(self, found: touching.Candidate) -> Stack:
-        frames = framing.frames_of(nearest.null_kets(found, self._rng))
-        return np.concatenate([self.members.frames, frames])
+        unitaries = null_subspaces.unitaries_of(nearest.null_kets(found, self._rng))
+        return np.concatenate([self.members.unitaries, unitaries])

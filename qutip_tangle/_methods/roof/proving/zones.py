@@ -1,21 +1,20 @@
-"""Squares for one range of a qubit's |x| at a time, where none serve for all frames at once.
+"""Squares for one range of a qubit's |x| at a time, where none serve for all kets at once.
 
-Near a dephased GHZ state, D all but vanishes on two rings of frames, one around each pole. There it
+Near a dephased GHZ state, D all but vanishes on two rings of kets, one around each pole. There it
 is like Choi and Lam's polynomial, which is positive and no sum of squares. An edge along each ring
 removes that obstacle, with programmes of the smallest size.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..._checks.roof import Blocks, RoofProof
-from ..._math.arrays import Reals
+from ...._checks.roof import Blocks, RoofProof
+from ...._math.arrays import Reals
+from ..search.touching import Penalty
 from . import squares
-from .squares import Zone
-from .touching import Penalty
+from .nodes import Zone
 
 _MOST_ZONES = 8
 
@@ -25,19 +24,19 @@ _QUBITS = 2
 # The least ratio between the edges of a zone. Narrower ones are ill-conditioned.
 _NARROWEST = 2.0
 
-# Frames this much nearer to a pole than the others say nothing of the rings.
+# Kets this much nearer to a pole than the others say nothing of the rings.
 _WIDEST = 1e5
 
 
 def zoned(
-    penalty: Penalty, levels: Sequence[squares.Level], aim: float, most: float
+    penalty: Penalty, level: squares.Level, aim: float, most: float
 ) -> Iterator[tuple[RoofProof, float]]:
     """Proposals for a proof, each with its t, which aims for ``aim`` and is at most ``most``."""
-    kets = np.abs(penalty.frames[..., 0]) ** 2 + 1e-100
+    kets = np.abs(penalty.unitaries[..., 0]) ** 2 + 1e-100
     radii = np.log(np.clip(kets[..., 1] / kets[..., 0], 1 / _WIDEST, _WIDEST))[:16]
     spreads = radii - (radii.min(axis=0) + radii.max(axis=0)) / 2
     for qubit in np.median(np.abs(spreads), axis=0).argsort()[:_QUBITS].tolist():
-        if done := _solved(penalty, levels, qubit, radii[:, qubit], aim, most):
+        if done := _solved(penalty, level, qubit, radii[:, qubit], aim, most):
             # A larger t leaves a multiple of det(N on T) over. That is positive, and takes up the
             # errors of the squares, which are larger outside their zone.
             least = max(each.t for each in done.values())
@@ -48,7 +47,7 @@ def zoned(
 
 def _solved(
     penalty: Penalty,
-    levels: Sequence[squares.Level],
+    level: squares.Level,
     qubit: int,
     radii: Reals,
     aim: float,
@@ -56,7 +55,7 @@ def _solved(
 ) -> dict[Zone, squares.Squares]:
     """Squares for zones that cover this qubit, or none. D is small where log |x|² is ``radii``.
 
-    Where the first of ``levels`` fails, a zone is divided, or else gets the next level.
+    A zone that has none is divided.
     """
     inner = radii < (radii.min() + radii.max()) / 2
     if not inner.any():
@@ -70,10 +69,7 @@ def _solved(
     while waiting:
         zone = waiting.pop()
         parts = _divided(zone, radii) if len(done) + len(waiting) + 2 <= _MOST_ZONES else []
-        tried = (
-            squares.attempts(penalty, each, aim, most, zone) for each in levels[: 2 - bool(parts)]
-        )
-        if found := next(chain.from_iterable(tried), None):
+        if found := next(squares.attempts(penalty, level, aim, most, zone), None):
             done[zone] = found
         elif parts:
             waiting += parts

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh, get_blas_funcs, get_lapack_funcs
 
-from ..._math.arrays import Reals, dagger
-from ..effort import check_time
+from ...._math.arrays import Reals, dagger
+from ...effort import check_time
 
 Matrix = NDArray[Any]
 

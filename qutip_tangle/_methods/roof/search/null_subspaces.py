@@ -1,8 +1,8 @@
-"""Frames, whose subspaces make up the null kets, and determinants on those subspaces.
+"""The subspaces that make up the null kets, and determinants on them.
 
-A *frame* is a basis (a, a') for each qubit, held as the columns of three unitaries (3, 2, 2). Its
-subspace T is spanned by abc, a'bc, ab'c and abc'. The determinant of four bras on T is linear in h,
-the 27 products of (a0², a0 a1, a1²) over the qubits.
+Local *unitaries* (3, 2, 2) hold a basis (a, a') for each qubit in their columns. Their subspace T
+is spanned by abc, a'bc, ab'c and abc'. The determinant of four bras on T is linear in h, the 27
+products of (a0², a0 a1, a1²) over the qubits.
 """
 
 from functools import cache, reduce
@@ -10,39 +10,39 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._math import filters as local
-from ..._math.arrays import Reals, Stack, dagger
-from ..._math.pure import hyperdeterminant_gradient
+from ...._math import filters as local
+from ...._math.arrays import Reals, Stack, dagger, unit
+from ...._math.pure import hyperdeterminant_gradient
 
 INSIDE = np.array([0, 4, 2, 1])
 
-# In a frame's own basis, these take a to a', b to b' and c to c'.
+# In the basis of the unitaries, these take a to a', b to b' and c to c'.
 FLIPS = (local.LOCAL_PAULIS[0::3] - 1j * local.LOCAL_PAULIS[1::3]) / 2
 
 
 def completed(kets: Stack) -> Stack:
     """Unitaries (..., 2, 2) whose first columns point along ``kets`` (..., 2)."""
-    kets = kets / np.linalg.norm(kets, axis=-1, keepdims=True)
+    kets = unit(kets)
     return np.stack([kets, kets[..., ::-1].conj() * [-1, 1]], axis=-1)
 
 
-def turned(frames: Stack, z: Stack) -> Stack:
-    """The frames (m, 3, 2, 2) of a + z a', for z of shape (m, 3)."""
-    return completed(frames[..., 0] + z[..., None] * frames[..., 1])
+def turned(unitaries: Stack, z: Stack) -> Stack:
+    """The unitaries (m, 3, 2, 2) of a + z a', for z of shape (m, 3)."""
+    return completed(unitaries[..., 0] + z[..., None] * unitaries[..., 1])
 
 
-def subspaces(frames: Stack) -> Stack:
+def subspaces(unitaries: Stack) -> Stack:
     """Bases (m, 8, 4) of T."""
-    return local.tensor(frames).take(INSIDE, axis=2)
+    return local.tensor(unitaries).take(INSIDE, axis=2)
 
 
-def frames_of(kets: Stack) -> Stack:
-    """Frames whose subspaces hold these null kets (m, 8), or come near kets that are nearly null.
+def unitaries_of(kets: Stack) -> Stack:
+    """Those whose subspaces hold these null kets (m, 8), or come near kets that are nearly null.
 
     The gradient of Det is conjugate to a'b'c'. Where it vanishes, a qubit stands apart, and that
-    qubit's own ket with the leading product term of the other two is a frame.
+    qubit's own ket with the leading product term of the other two is abc.
     """
-    kets = kets / (np.linalg.norm(kets, axis=1, keepdims=True) + 1e-100)
+    kets = unit(kets)
     normals = hyperdeterminant_gradient(kets.T[None])[1][0].T.conj()
     flat = np.linalg.norm(normals, axis=1) < 1e-7
     # The offset picks one term where the two of a Bell pair weigh the same.
@@ -53,7 +53,7 @@ def frames_of(kets: Stack) -> Stack:
 
 
 def overlaps(first: Stack, second: Stack) -> Reals:
-    """|<abc|abc>|² between all frames of one stack and all of another."""
+    """|<abc|abc>|² between all unitaries of one stack and all of another."""
     left, right = local.tensor(first)[..., 0], local.tensor(second)[..., 0]
     return np.abs(left.conj() @ right.T) ** 2
 

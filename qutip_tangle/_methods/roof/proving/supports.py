@@ -10,17 +10,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import support
-from ..._checks.integers import Exact
-from ..._checks.support import SupportProof
-from ..._math import filters as local
-from ..._math.arrays import Stack, complex_normal, dagger, density, on_grid, squared_norms, traces
-from ..effort import check_time
-from ..record import Witness, checked
-from . import ball, touching
-from .nearest import null_points, unit
-from .proving import Budget
-from .touching import ACROSS, Penalty
+from ...._checks import support
+from ...._checks.integers import Exact
+from ...._checks.support import SupportProof
+from ...._math import filters as local
+from ...._math.arrays import (
+    Stack,
+    complex_normal,
+    dagger,
+    density,
+    on_grid,
+    squared_norms,
+    traces,
+    unit,
+)
+from ...effort import check_time
+from ...record import checked
+from ..search import touching
+from ..search.nearest import null_points
+from ..search.rounds import Rated
+from ..search.touching import ACROSS, Penalty
+from . import ball
+from .programmes import Budget, Proofs
 
 # The most that N is raised, and about what the allowance for rounding costs for each unit of it.
 _STEEPEST, _ROUNDED = 1e9, 1e-13
@@ -52,11 +63,9 @@ class _Problem(NamedTuple):
     """The most of |det|² that is taken off at one of them."""
 
 
-def witnesses(
-    found: touching.Candidate, cost: float, budget: Budget, factor: Stack
-) -> Iterator[tuple[Witness, Stack, float]]:
-    """As ``proving.witnesses``, but one at most. N is first raised where the state is light."""
-    rho, steepest = density(factor), _STEEPEST
+def witnesses(rated: Rated, budget: Budget, factor: Stack) -> Proofs:
+    """One at most. N is first raised where the state is light."""
+    found, rho, steepest = rated.found, density(factor), _STEEPEST
     for _ in range(2):
         raised = touching.raised(found, rho, budget.aim / 3, steepest)
         filters, penalty = touching.in_ghz_frame(raised)
@@ -65,11 +74,11 @@ def witnesses(
         )
         steepest *= min(budget.aim / 8 / rounding, 1)
     paid = rounding + float(np.vdot(rho, raised.penalty - found.penalty).real)
-    cost, loss = max(cost + paid, budget.aim), min(budget.aim, budget.most)
+    cost, loss = max(rated.cost + paid, budget.aim), min(budget.aim, budget.most)
     while loss <= min(budget.most, cost):
         t = _SHARE * (loss - paid) / cost
         # The widest programme takes seconds, which a slight gain is not worth.
-        is_worthwhile = budget.thorough and loss <= max(budget.enough, budget.most / _LOOSER)
+        is_worthwhile = loss <= max(budget.enough, budget.most / _LOOSER)
         for proof in proposals(penalty, t, support.MOST_WIDE - (not is_worthwhile)):
             if witness := checked(proof):
                 yield witness, filters, paid + t * cost

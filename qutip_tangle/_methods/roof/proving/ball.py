@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..._checks import support
-from ..._checks.roof import Blocks
-from ..._math.arrays import Reals, Stack, dagger, squared_norms
-from ..effort import finite
+from ...._checks import support
+from ...._checks.roof import Blocks
+from ...._math.arrays import Reals, Stack, dagger, squared_norms
+from ...._math.hermitian import flattened, unflattened
+from ...effort import finite
 from . import interior, nodes
 from .squares import shortened
 
@@ -39,8 +40,7 @@ def squares(det: Stack, narrow: Stack, points: Stack) -> Iterator[tuple[Blocks, 
     unit = size + abs((_values(target, u) / squared_norms(u)).min()) * np.eye(len(det))
     u = u / np.sqrt(_values(unit, u))[:, None]
     even = qr(finite(u), mode="economic")[0]
-    products = nodes.row_products([even, even.conj()])
-    chosen = nodes.pivoted(products.real + products.imag)
+    chosen = nodes.pivoted(flattened(even[:, :, None] * even.conj()[:, None]))
     u, points = u[chosen], points[chosen]
     blocks, triangles = zip(*(_block(points, u[:, 0].real, *kind) for kind in _KINDS), strict=True)
 
@@ -80,7 +80,4 @@ def _combined(wide: int, p: int, q: int) -> Stack:
     """Combinations of the monomials of one kind, as columns. They are real where p is q."""
     rows, columns = len(support.monomials(wide, p)), len(support.monomials(wide, q))
     one = np.eye(rows * columns, dtype=complex)
-    if p != q:
-        return one
-    conjugated = one.reshape(-1, rows, rows).swapaxes(1, 2).reshape(one.shape)
-    return ((1 - 1j) * one + (1 + 1j) * conjugated) / 2
+    return unflattened(one.real).reshape(one.shape).T if p == q else one

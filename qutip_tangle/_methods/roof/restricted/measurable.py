@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks.rounding import gain
-from ..._math import filters as local
-from ..._math import twirl
-from ..._math.arrays import Reals, Stack, dagger, density, with_white_noise
-from ..._math.pure import tangle
-from ..decomposition import nulling
-from ..effort import may_fail
-from ..twirl import tangent
-from . import starts
-from .driver import Driver, Rated
-from .proving import Budget
-from .search import Search
+from ...._checks.rounding import gain
+from ...._math import filters as local
+from ...._math import twirl
+from ...._math.arrays import Reals, Stack, dagger, density, with_white_noise
+from ...._math.pure import tangle
+from ...decomposition import nulling
+from ...effort import may_fail
+from ...twirl import tangent
+from ..proving import programmes
+from ..search import starts
+from ..search.descent import Search
+from ..search.rounds import Rated, is_stalled, rounds
 from .spans import Span
-from .touching import Candidate
+
+_MOST_ROUNDS, _PATIENCE = 24, 4
 
 _FIRST_FLOOR, _FALL, _LEAST_FLOOR = 0.05, 2.5, 1e-5
 
@@ -60,16 +61,13 @@ def is_untangled(factor: Stack, enough: float) -> bool:
     return bool(tangle((factor @ mixing).swapaxes(1, 2)).sum() <= enough)
 
 
-class SpanSearch(Driver):
+class SpanSearch:
     """For a state (1, 8, 8) of full rank that has the measured values.
 
     It aims to come within ``precision`` of the greatest merit, unless that is below ``least``.
     """
 
-    rounds, patience = 24, 4
-
     def __init__(self, factor: Stack, span: Span, precision: float, least: float) -> None:
-        super().__init__(local.identity(1)[0], 1.0)
         self._factor, self._rho, self._span = factor, density(factor)[0], span
         self._precision, self._least = precision, least
         self.proposals: list[Proposal] = []
@@ -83,16 +81,18 @@ class SpanSearch(Driver):
 
     def explore(self, filters: Stack | None) -> None:
         """Search, from the twirl after these filters, and prove what that gains."""
+        candidates: list[Rated] = []
         with may_fail():
-            self._search(filters)
-        least_gap, best = -np.inf, max((each.value for each in self.candidates), default=0)
-        for rated in sorted(self.candidates, key=lambda each: -each.value):
+            noisy = starts.framed(with_white_noise(self._factor, np.array([1e-4]))[0])
+            self._search(noisy, filters, candidates)
+        least_gap, best = -np.inf, max((each.value for each in candidates), default=0)
+        for rated in sorted(candidates, key=lambda each: -each.value):
             if not rated.value > self._to_beat():
                 return
             if best - rated.value >= least_gap:  # earlier ones are smaller, and easier to prove
                 least_gap = 2.5 * max(best - rated.value, self._precision)
                 with may_fail():
-                    self._prove(rated)
+                    self._prove(rated, noisy.filters)
 
     def _below(self, ceiling: Stack) -> tuple[Reals, float]:
         u = self._span.best_below(ceiling, self._rho, self._precision / 10)
@@ -101,51 +101,43 @@ class SpanSearch(Driver):
     def _to_beat(self) -> float:
         return max([self._least, *(each.merit + self._precision for each in self.proposals)])
 
-    def _prove(self, rated: Rated) -> None:
+    def _prove(self, rated: Rated, frame: Stack) -> None:
         margin = rated.value - self._to_beat() + self._precision
-        for witness, filters, _ in self.proofs(
-            rated, Budget(self._precision / 2, self._precision, margin)
-        ):
-            self.offer(pulled_back(witness.floats, filters))
+        budget = programmes.Budget(self._precision / 2, self._precision, margin)
+        for witness, filters, _ in programmes.witnesses(rated, budget):
+            self.offer(pulled_back(witness.floats, filters @ frame))
             if rated.value < self._to_beat():
                 return
 
-    def _search(self, filters: Stack | None) -> None:
-        span, rng = self._span, np.random.default_rng(0)
-        self.frame, noisy, _ = starts.framed(with_white_noise(self._factor, np.array([1e-4]))[0])
-        back = local.adjugates(self.frame)
-        self._product, self._inverse = local.tensor(np.array([self.frame, back]))
-        moved, self._upper = self._product @ self._factor[0], np.inf
-        self.trace = trace = float(np.vdot(moved, moved).real)
-        framed = Span(dagger(self._inverse) @ span.operators @ self._inverse, span.prices / trace)
-        guess = starts.from_twirl(noisy, None if filters is None else filters @ back, rng)
+    def _search(self, noisy: starts.Framed, filters: Stack | None, candidates: list[Rated]) -> None:
+        """Add the candidate of each round, rated by its merit."""
+        span, rng, back = self._span, np.random.default_rng(0), local.adjugates(noisy.filters)
+        product, inverse = local.tensor(np.array([noisy.filters, back]))
+        moved, upper, gaps = product @ self._factor[0], np.inf, list[list[float]]()
+        trace = float(np.vdot(moved, moved).real)
+        framed = Span(dagger(inverse) @ span.operators @ inverse, span.prices / trace)
+        guess = starts.from_twirl(noisy.factor, None if filters is None else filters @ back, rng)
         search = Search(moved / np.sqrt(trace), guess, rng, _FIRST_FLOOR, framed.choice)
-        self.run(search)
-        if self._upper >= self._to_beat():
-            # The tangent witness of the least tangled state needs no proof.
-            values, vectors = np.linalg.eigh(self._mixture)
-            self.offer(tangent_ceilings((vectors * np.sqrt(np.abs(values)))[None])[0][0])
+        for _ in rounds(_MOST_ROUNDS):
+            search.descend(self._precision / trace)
+            kets = inverse @ search.members.kets().T * np.sqrt(trace)
+            upper = min(upper, self._most_merit(kets))
+            if upper < self._to_beat():
+                return
+            found = search.examine()
+            merit = self._below(dagger(product) @ (found.top - found.penalty) @ product)[1]
+            cost = np.vdot(density(product @ kets), found.penalty).real
+            candidates.append(Rated(merit, float(cost), found))
+            gaps.append([gap := upper - max(each.value for each in candidates)])
+            if gap < self._precision or is_stalled(gaps, _PATIENCE):
+                break
+            search.floor = max(search.floor / _FALL, _LEAST_FLOOR)
+        # The tangent witness of the least tangled state needs no proof.
+        values, vectors = np.linalg.eigh(density(kets))
+        self.offer(tangent_ceilings((vectors * np.sqrt(np.abs(values)))[None])[0][0])
 
-    def precision(self) -> float:
-        return self._precision
-
-    def is_settled(self, search: Search) -> bool:
-        """No witness has a greater merit than the tangle of the members, and what they miss."""
-        kets = search.members.kets() @ self._inverse.T * np.sqrt(self.trace)
-        self._mixture = kets.T @ kets.conj()
-        trace, span = self._mixture.trace().real, self._span
-        misses = span.means(self._rho - self._mixture / trace)[1:]
-        upper = float(tangle(kets[0]) / trace + (misses**2 / span.prices[1:]).sum() / 2)
-        self._upper = min(self._upper, upper)
-        return self._upper < self._to_beat()
-
-    def rated(self, search: Search, found: Candidate) -> Rated:
-        product = self._product
-        merit = self._below(dagger(product) @ (found.top - found.penalty) @ product)[1]
-        cost = np.vdot(product @ self._mixture @ dagger(product), found.penalty).real
-        return Rated(merit, float(cost), found)
-
-    def steer(self, search: Search, last: Rated) -> float | None:
-        search.floor = max(search.floor / _FALL, _LEAST_FLOOR)
-        gap = self._upper - max(each.value for each in self.candidates)
-        return gap if gap >= self._precision else None
+    def _most_merit(self, kets: Stack) -> float:
+        """No witness has a greater one than the tangle of members (8, m), and what they miss."""
+        trace, span = np.vdot(kets, kets).real, self._span
+        misses = span.means(self._rho - density(kets) / trace)[1:]
+        return float(tangle(kets[:, 0]) / trace + (misses**2 / span.prices[1:]).sum() / 2)

@@ -3,16 +3,15 @@
 G = tau(g) |l><l| with l = grad Det(g)/(4 Det g), and N is positive with N g = 0.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._math import filters as local
-from ..._math.arrays import Reals, Stack, dagger, on_grid, squared_norms
-from ..._math.hermitian import real_hessian
-from ..._math.pure import ghz_filters, hyperdeterminant_gradient
-from .frames import completed
+from ...._math import filters as local
+from ...._math.arrays import Reals, Stack, dagger, on_grid, squared_norms
+from ...._math.hermitian import real_hessian
+from ...._math.pure import ghz_filters, hyperdeterminant_tensor
+from .null_subspaces import completed
 
 _CENTRING_STEPS = 5
 
@@ -26,8 +25,8 @@ class Candidate(NamedTuple):
     ket: Stack
     top: Stack
     penalty: Stack
-    frames: Stack
-    """Those (m, 3, 2, 2) in which it is known to come nearest to 0."""
+    unitaries: Stack
+    """Those (m, 3, 2, 2) on whose subspaces it is known to come nearest to 0."""
 
 
 class Penalty(NamedTuple):
@@ -35,20 +34,12 @@ class Penalty(NamedTuple):
 
     weights: Reals
     rows: Stack
-    frames: Stack
-
-
-@cache
-def _quartic() -> Stack:
-    """Det as a symmetric tensor (64, 64), by polarising its gradient."""
-    signs = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
-    kets = np.einsum("sk,nki->sin", signs, np.eye(8)[np.array(list(np.ndindex(8, 8, 8)))])
-    return hyperdeterminant_gradient(kets + 0j)[1].sum(axis=0).reshape(64, 64) / 96
+    unitaries: Stack
 
 
 def expansion(ket: Stack) -> tuple[float, Stack, Stack]:
     """tau, l and Q, such that tau(ket + z) = tau exp Re(2 l·z + zᵀ Q z + ...)."""
-    second = (_quartic() @ np.outer(ket, ket).ravel()).reshape(8, 8)
+    second = (hyperdeterminant_tensor() @ np.outer(ket, ket).ravel()).reshape(8, 8)
     det = ket @ second @ ket
     row = second @ ket / det
     return 2 * float(np.sqrt(np.abs(det))), row, 3 * second / det - 4 * np.outer(row, row)
@@ -67,12 +58,12 @@ def centred(operator: Stack, ket: Stack) -> tuple[Stack, float]:
         pull, across = pull / value, np.eye(8) - np.outer(ket, ket.conj())
         mixed = across @ (operator / value - np.outer(pull.conj(), pull)) @ across
         pure = across.T @ (-np.outer(pull, pull) - bend) @ across
-        slope = 2 * np.concatenate([(pull - row).real, (row - pull).imag])
+        slope = 2 * (pull - row).conj().view(np.float64)
         curvatures, axes = np.linalg.eigh(real_hessian(mixed, pure))
         step = axes @ (slope @ axes / (np.abs(curvatures) + 1e-3))
         if step @ slope < 1e-14:
             break
-        ket = ket + (step[:8] + 1j * step[8:]) / (1 + 3 * np.sqrt(step @ slope))
+        ket = ket + step.view(np.complex128) / (1 + 3 * np.sqrt(step @ slope))
     return ket, value / tangle
 
 
@@ -113,5 +104,5 @@ def in_ghz_frame(found: Candidate) -> tuple[Stack, Penalty]:
     weights, vectors = np.linalg.eigh(dagger(basis) @ found.penalty @ basis)
     # Rows of few bits speed up the exact check.
     rows = on_grid(dagger(vectors)[::-1], 36)
-    frames = completed((filters @ found.frames)[..., 0])
-    return filters[0], Penalty(np.abs(weights[::-1]), rows, frames)
+    unitaries = completed((filters @ found.unitaries)[..., 0])
+    return filters[0], Penalty(np.abs(weights[::-1]), rows, unitaries)

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._math import filters as local
-from ..._math import twirl
-from ..._math.arrays import Stack, complex_normal, dagger, density, squared_norms, traces
-from ..._math.normal_form import normal_form_filters
-from ..._math.pure import tangle
-from ..twirl.best_filters import best_unitaries
-from . import frames as framing
-from . import touching
+from ...._math import filters as local
+from ...._math import twirl
+from ...._math.arrays import Stack, complex_normal, dagger, density, squared_norms, traces
+from ...._math.normal_form import normal_form_filters
+from ...._math.pure import tangle
+from ...twirl.best_filters import best_unitaries
+from . import null_subspaces, touching
 from .lagrangian import Members
 
 # The normal form can lie at infinity, and the best witness then stays small only in a frame that
@@ -83,6 +82,6 @@ def steep(factor: Stack, kets: Stack, floor: float, rng: np.random.Generator) ->
 def members_near(kets: Stack, shake: float, rng: np.random.Generator) -> Members:
     """The first ket as it is, and null ones near the others."""
     turns = shake * complex_normal(rng, len(kets) - 1, 3)
-    frames = framing.turned(framing.frames_of(kets[1:]), turns)
-    bases = framing.subspaces(frames)
-    return Members(kets[0], (bases @ (dagger(bases) @ kets[1:, :, None]))[..., 0], frames)
+    unitaries = null_subspaces.turned(null_subspaces.unitaries_of(kets[1:]), turns)
+    bases = null_subspaces.subspaces(unitaries)
+    return Members(kets[0], (bases @ (dagger(bases) @ kets[1:, :, None]))[..., 0], unitaries)

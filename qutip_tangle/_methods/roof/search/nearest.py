@@ -1,23 +1,19 @@
 """The null kets nearest to a tangled one, found as roots on lines.
 
-Where N is very large, a candidate is positive only in tiny ranges of frames, which a grid misses.
+Where N is very large, a candidate is positive only on few null subspaces, which a grid misses.
 In coordinates z with N = |z|², the same null kets are simply those of least |z|.
 """
 
 import numpy as np
 
-from ..._math.arrays import Stack, complex_normal, squared_norms
-from ..._math.pure import hyperdeterminant, hyperdeterminant_gradient
-from ..effort import finite
+from ...._math.arrays import Stack, complex_normal, squared_norms, unit
+from ...._math.pure import hyperdeterminant, hyperdeterminant_gradient
+from ...effort import finite
 from .touching import Candidate
 
 _LINES, _KEPT, _STEPS = 200, 48, 25
 
 _CIRCLE = np.exp(2j * np.pi / 5 * np.arange(5))
-
-
-def unit(vectors: Stack) -> Stack:
-    return vectors / np.sqrt(squared_norms(vectors))[:, None]
 
 
 def null_points(ket: Stack, basis: Stack, rng: np.random.Generator) -> Stack:

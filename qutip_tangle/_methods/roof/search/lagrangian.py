@@ -11,13 +11,12 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs, dtrtrs
 from scipy.optimize import nnls
 
-from ..._math import filters as local
-from ..._math.arrays import Reals, Stack, dagger, squared_norms
-from ..._math.hermitian import flattened, real_hessian, symmetrised_products, unflattened
-from ..._math.pure import hyperdeterminant
-from ..effort import finite
-from . import frames as framing
-from . import touching
+from ...._math import filters as local
+from ...._math.arrays import Reals, Stack, dagger, squared_norms
+from ...._math.hermitian import flattened, real_hessian, symmetrised_products, unflattened
+from ...._math.pure import hyperdeterminant
+from ...effort import finite
+from . import null_subspaces, touching
 
 _TRIES = 8
 
@@ -32,11 +31,11 @@ _KEPT = 0.1
 
 
 class Members(NamedTuple):
-    """Unnormalised kets: the tangled one (8,), and null ones (m, 8) with their frames."""
+    """Unnormalised kets: the tangled one (8,), and null ones (m, 8) with their unitaries."""
 
     tangled: Stack
     null: Stack
-    frames: Stack
+    unitaries: Stack
 
     def kets(self) -> Stack:
         """All of them (1 + m, 8), the tangled one first."""
@@ -58,7 +57,19 @@ class Multiplier(Protocol):
     def __call__(self, residual: Reals) -> Response: ...
 
 
-class _Point(NamedTuple):
+class Free(NamedTuple):
+    """The multiplier that admits any witness. X0 is its ``centre``."""
+
+    centre: Reals
+    stiffness: float
+
+    def __call__(self, residual: Reals) -> Response:
+        witness = self.centre - residual / self.stiffness
+        value = -float((witness + self.centre) @ residual) / 2
+        return Response(value, witness, self.stiffness**-0.5)
+
+
+class _Evaluated(NamedTuple):
     members: Members
     white: Stack
     residual: Reals
@@ -116,20 +127,20 @@ class Lagrangian:
         root = self._multiplier(np.zeros(64)).root
         return np.dot(white, root) @ np.hstack(list(np.array(moves) @ self._colour.T))
 
-    def _evaluate(self, members: Members) -> _Point:
+    def _evaluate(self, members: Members) -> _Evaluated:
         white = members.kets() @ self._whiten.T
         residual = flattened(white.T @ white.conj() - self._rho)
         response = self._multiplier(residual)
         tangle = 2 * abs(hyperdeterminant(members.tangled)) ** 0.5
         value = tangle + response.value if residual @ residual < _WILD else np.inf
-        return _Point(members, white, residual, response, float(tangle), float(value))
+        return _Evaluated(members, white, residual, response, float(tangle), float(value))
 
-    def _reweighed(self, point: _Point) -> _Point:
+    def _reweighed(self, point: _Evaluated) -> _Evaluated:
         """With the best weights for the members as they stand, by non-negative least squares.
 
         Newton steps would take long to let one member displace another, or to merge twins.
         """
-        tangled, null, frames = point.members
+        tangled, null, unitaries = point.members
         sizes = squared_norms(point.white) + 1e-100
         columns = flattened(point.white[:, :, None] * point.white.conj()[:, None]) / sizes[:, None]
         slopes = -columns @ point.response.witness
@@ -142,10 +153,12 @@ class Lagrangian:
         except RuntimeError:  # it has run out of iterations
             return point
         scales = np.sqrt(_KEPT + weights / sizes)
-        trial = self._evaluate(Members(scales[0] * tangled, scales[1:, None] * null, frames))
+        trial = self._evaluate(Members(scales[0] * tangled, scales[1:, None] * null, unitaries))
         return trial if trial.value < point.value else point
 
-    def _attempt(self, point: _Point, model: "_Model", damping: float) -> tuple[_Point, float]:
+    def _attempt(
+        self, point: _Evaluated, model: "_Model", damping: float
+    ) -> tuple[_Evaluated, float]:
         """One damped step, and the gain that it promised.
 
         The Hessian is diagonal plus a term of rank 64, which Woodbury's identity inverts.
@@ -170,7 +183,7 @@ class _Model:
     A null member moves by four amplitudes in its subspace and three shears exp(z FLIPS).
     """
 
-    def __init__(self, point: _Point, whiten: Stack, colour: Stack) -> None:
+    def __init__(self, point: _Evaluated, whiten: Stack, colour: Stack) -> None:
         self._members, self._colour = point.members, colour
         self.witness = witness = unflattened(point.response.witness)
         null_curvatures, self.null_moves = self._null_members(point.white[1:], witness, whiten)
@@ -179,7 +192,7 @@ class _Model:
         row, bend = row @ colour, colour.T @ bend @ colour
         mixed, pure = np.outer(row.conj(), row), np.outer(row, row) + bend
         curvatures, axes = np.linalg.eigh(real_hessian(tangle * mixed - witness, tangle * pure))
-        self.axes = np.ascontiguousarray((axes[:8] + 1j * axes[8:]).T)
+        self.axes = axes.T.copy().view(np.complex128)
 
         maps = (point.white.view(np.float64) @ symmetrised_products(8)).reshape(-1, 16, 64)
         rest = (self.null_moves.view(np.float64) @ maps[1:]).reshape(-1, 64)
@@ -191,15 +204,15 @@ class _Model:
 
     def _null_members(self, white: Stack, witness: Stack, whiten: Stack) -> tuple[Reals, Stack]:
         """Curvatures (m, 14), and the whitened moves (m, 14, 8) that have them."""
-        bases = local.tensor(self._members.frames)
+        bases = local.tensor(self._members.unitaries)
         self._amplitudes = (self._members.null[:, None] @ bases.conj())[:, 0]
         tangents = np.zeros((len(white), 8, 7), dtype=complex)
-        tangents[:, framing.INSIDE, range(4)] = 1
-        tangents[..., 4:] = (framing.FLIPS @ self._amplitudes.T).T
+        tangents[:, null_subspaces.INSIDE, range(4)] = 1
+        tangents[..., 4:] = (null_subspaces.FLIPS @ self._amplitudes.T).T
         bases = whiten @ bases
         pull = ((white.conj() @ witness)[:, None] @ bases)[:, 0]
         bend = np.zeros((len(white), 7, 7), dtype=complex)
-        bend[:, 4:] = -(pull @ framing.FLIPS).swapaxes(0, 1) @ tangents
+        bend[:, 4:] = -(pull @ null_subspaces.FLIPS).swapaxes(0, 1) @ tangents
         bend[:, :4, 4:] = bend[:, 4:, :4].swapaxes(1, 2)
 
         # A shear hardly moves a ket near a product state, yet must stay small.
@@ -212,16 +225,16 @@ class _Model:
             -dagger(tangents) @ witness @ tangents, units.swapaxes(1, 2) @ bend @ units
         )
         curvatures, axes = np.linalg.eigh(hessians)
-        axes = axes[:, :7] + 1j * axes[:, 7:]
+        axes = axes[:, ::2] + 1j * axes[:, 1::2]
         self._parameters = units @ axes
         return curvatures, axes.swapaxes(1, 2) @ tangents.swapaxes(1, 2)
 
     def moved(self, step: Reals) -> Members:
-        tangled, _, frames = self._members
+        tangled, _, unitaries = self._members
         change = (self._parameters @ step[16:].reshape(-1, 14, 1))[..., 0]
-        amplitudes = self._amplitudes.take(framing.INSIDE, axis=1) + change[:, :4]
-        sheared = frames.copy()
-        sheared[..., 0] += change[:, 4:, None] * frames[..., 1]
-        null = (framing.subspaces(sheared) @ amplitudes[..., None])[..., 0]
+        amplitudes = self._amplitudes.take(null_subspaces.INSIDE, axis=1) + change[:, :4]
+        sheared = unitaries.copy()
+        sheared[..., 0] += change[:, 4:, None] * unitaries[..., 1]
+        null = (null_subspaces.subspaces(sheared) @ amplitudes[..., None])[..., 0]
         tangled = tangled + self._colour @ (step[:16] @ self.axes)
-        return Members(tangled, null, framing.completed(sheared[..., 0]))
+        return Members(tangled, null, null_subspaces.completed(sheared[..., 0]))

@@ -1,0 +1,1 @@
+"""The search, which moves a decomposition and a witness toward each other."""
