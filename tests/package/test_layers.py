@@ -1,7 +1,10 @@
-"""No import runs up a layer."""
+"""No import runs up a layer or in a circle, and a name stands for one class."""
 
 import ast
 import sys
+from collections import Counter
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -34,8 +37,14 @@ def layer_of(module):
     return parts[0] if parts and (ROOT / parts[0]).is_dir() else "top"
 
 
+@cache
+def statements_of(source):
+    kinds = ast.Import, ast.ImportFrom, ast.ClassDef
+    return [node for node in ast.walk(ast.parse(source)) if isinstance(node, kinds)]
+
+
 def imported_by(source, package):
-    for node in ast.walk(ast.parse(source)):
+    for node in statements_of(source):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -81,3 +90,54 @@ def test_the_checker_and_the_rest_import_nothing_of_each_other():
 )
 def test_an_import_that_runs_upward_is_found(package, statement, layer):
     assert violations(statement, f"qutip_tangle.{package}") == {layer}
+
+
+def sources():
+    """The text of each file, by a name such as "qutip_tangle._api.__init__"."""
+    return {
+        ".".join(path.relative_to(ROOT.parent).with_suffix("").parts): path.read_text("utf-8")
+        for path in ROOT.rglob("*.py")
+    }
+
+
+def circle_in(files):
+    """Files that import each other, be it only for types or inside a function; or None."""
+
+    def file_of(name):
+        while name and not (found := files.keys() & {name, f"{name}.__init__"}):
+            name = name.rpartition(".")[0]
+        return found if name else ()
+
+    needs = {
+        own: {file for name in imported_by(text, own.rpartition(".")[0]) for file in file_of(name)}
+        for own, text in files.items()
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return set(error.args[1])
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert circle_in(sources()) is None
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from .tangle import Tangle",
+        "if TYPE_CHECKING:\n    from . import tangle",
+        "def late():\n    import qutip_tangle._api.tangle",
+        "from .. import Tangle",
+    ],
+)
+def test_a_circle_is_found(statement):
+    circle = circle_in(sources() | {"qutip_tangle._api.tangle_data": statement})
+    assert "qutip_tangle._api.tangle_data" in circle
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for text in sources().values() for node in statements_of(text))
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert names["Certificate"] == 1
+    assert [name for name, count in names.items() if count > 1] == []
