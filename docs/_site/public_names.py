@@ -38,7 +38,7 @@ def write_pages(app):
 
 def hide_constructor(app, what, name, member, options, signature, returns):
     """Users get these objects from functions, and their arguments include private fields."""
-    return ("", None) if what == "class" else None
+    return ("", None) if what == "class" and signature else None
 
 
 def is_field(app, what, name, member, skip, options):

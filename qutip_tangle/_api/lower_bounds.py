@@ -117,7 +117,7 @@ def tau3_lower_bound(
         ``qubits`` it is multiplied by the dimension that is traced out.
     options : dict, optional
         ``map`` ("serial", "parallel", "loky" or "mpi"), ``num_cpus``, ``mpi_options``,
-        ``progress_bar`` and ``progress_kwargs``, as in :func:`qutip.mcsolve`.
+        ``progress_bar`` and ``progress_kwargs``, as in ``qutip.mcsolve``.
 
     Returns
     -------

@@ -67,7 +67,7 @@ class Tangle(TangleData, ActsAsValue):
 
     @property
     def state(self) -> qutip.Qobj:
-        """For one state: the repaired density matrix that the bounds are about.
+        """The repaired density matrix that the bounds are about, for one state.
 
         Its trace is below 1 where ``levels`` left some weight out.
         """
@@ -86,8 +86,9 @@ class Tangle(TangleData, ActsAsValue):
     @property
     @on_one_blas_thread
     def witness(self) -> qutip.Qobj:
-        """For one state: an operator whose expectation value is at most the tangle on any state.
+        """The operator behind ``lower``, for one state.
 
+        Its expectation value is at most the tangle on any state.
         On this state it gives ``lower``, before ``uncertainty`` is paid for, and to about 1e-14 of
         its norm. It is 0 where ``lower`` is. At rank two its norm can reach 1e10, and it is no
         gradient of the tangle: take the witness of ``certify(state, method="roof")`` there.
@@ -98,7 +99,7 @@ class Tangle(TangleData, ActsAsValue):
 
     @property
     def decomposition(self) -> Decomposition:
-        """For one state: the pure states behind ``upper``."""
+        """The pure states behind ``upper``, for one state."""
         evidence = self._one("decomposition")
         factor, mixing = evidence["factor"][0], evidence["mixings"][0]
         tangles = CONVENTIONS[self.convention].members(factor[None], mixing[None])[1]
