@@ -7,19 +7,24 @@ qubit that is not measured.
 """
 
 from ._bounds import tau3_from_counts, tau3_from_expectations
-from ._estimate import Estimate
+from ._coincidences import coincidences
+from ._estimate import Estimate, TangleEstimate
+from ._interval import tangle_from_counts
 from ._schemes import best_route, equator, settings
 from ._simulation import simulate_counts
 from ._states import state_from_counts, state_from_expectations
 
 __all__ = [
     "Estimate",
+    "TangleEstimate",
     "best_route",
+    "coincidences",
     "equator",
     "settings",
     "simulate_counts",
     "state_from_counts",
     "state_from_expectations",
+    "tangle_from_counts",
     "tau3_from_counts",
     "tau3_from_expectations",
 ]

@@ -1,16 +1,19 @@
 """The public bounds on the tangle, from counts and from expectation values."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._checks.consistency import at_most
 from .._input import keywords
-from .._math.arrays import Stack, resolved, with_white_noise
+from .._input.keywords import ConventionName
+from .._math.arrays import Reals, Stack, resolved, with_white_noise
+from .._methods.conventions import CONVENTIONS
 from .._run.threads import on_one_blas_thread
-from ._confidence import any_design, rounded
-from ._confidence.bets import Bet, ConfidenceBound, best_tangent, checked, scheme_bet
+from ._confidence import any_design, ckw, rounded
+from ._confidence.bets import Bet, Chooser, ConfidenceBound, best_tangent, checked, scheme_bet
 from ._designs import fitting, tomography, value_fitting
 from ._designs.data import Counts, Expectations, Order
 from ._designs.routes import Method
@@ -24,6 +27,7 @@ from ._reading.labels import read_orders
 def tau3_from_counts(
     counts: Any,
     *,
+    convention: ConventionName = "sqrt",
     shots: Any = None,
     method: Method = "filter",
     confidence: float = 0.95,
@@ -51,7 +55,11 @@ def tau3_from_counts(
         shots. A setting is a string of letters, or a tuple with a letter or a Bloch vector for
         each qubit; see :func:`equator`. The bit of a letter I is ignored. Counts of the parity
         alone are ``{+1: even, -1: odd}``. A setting may hold the result of one circuit from
-        Qiskit, Cirq, Braket or pytket. Each setting may have up to 1e15 shots.
+        Qiskit, Cirq, Braket or pytket. Each setting may have up to 1e15 shots. For counts of
+        single projectors, pass what :func:`coincidences` returns.
+    convention : {"sqrt", "ckw"}
+        As for :func:`~qutip_tangle.three_tangle`. For "ckw", tomography and the named schemes get
+        a witness of C itself, and any other settings the square of their bound on tau3.
     shots : int, dict or sequence, optional
         The shots of every setting, or of each: by setting, or in the order of ``counts``. The data
         are then frequencies. They may be rounded, and the bound pays for any doubt that is left.
@@ -109,33 +117,37 @@ def tau3_from_counts(
     >>> estimate = experiment.tau3_from_counts(counts)
     >>> estimate.route, 0.5 < estimate.lower < 0.6715
     ('ghz4', True)
+    >>> 0.5 < experiment.tau3_from_counts(counts, convention="ckw").lower < 0.638
+    True
     >>> errors = [(0.01, 0.03), (0.02, 0.05), (0.01, 0.04)]
     >>> counts = experiment.simulate_counts(rho, ["ZZZ", "XXX"], 10**5, readout=errors, seed=1)
     >>> estimate = experiment.tau3_from_counts(counts, readout=errors)
     >>> estimate.route, 0.55 < estimate.lower < 0.5904
     ('roof', True)
     """
-    confidence = keywords.number("confidence", confidence, 0, 1)
-    if confidence in (0, 1):
-        raise ValueError(f"confidence must lie strictly between 0 and 1, but is {confidence!r}.")
-    seed = keywords.integer("seed", seed, 0)
+    confidence, seed = read_choices(convention, confidence, seed)
     orders = read_orders(bit_order, label_order, qubits)
     with np.errstate(under="ignore"):
         data = read_counts(counts, orders, permuted, readout, readout_uncertainty, shots)
-        route = data.design.route_name(method)
-        value, lower, bound = _from_counts(data, route == "roof", 1 - confidence, seed)
-        scores, paulis = printed(data.design, bound.bet)
+        route, scheme = data.design.route_name(method), data.design.scheme
+        fit = fitting.fitted(data, scheme.part if scheme else None)
+        value, lower, bound = lower_end(
+            data, fit, route == "roof", convention, 1 - confidence, seed
+        )
+        bet = bound.bet.squared(value**0.5) if convention == "ckw" else bound.bet
+        scores, paulis = printed(data.design, bet)
     rates, uncertainty = data.design.readout
     return Estimate(
         value,
         lower,
         confidence,
         route,
-        sum(map(round, data.table.sum(axis=1).tolist())),
+        whole_sum(data.table),
+        convention=convention,
         method="roof" if method == "roof" else "filter",
         readout=None if readout is None else tuple(map(tuple, rates.tolist())),
         readout_uncertainty=uncertainty,
-        held_out=sum(map(round, bound.held_out.sum(axis=1).tolist())),
+        held_out=whole_sum(bound.held_out),
         scores=scores,
         paulis=paulis,
     )
@@ -145,6 +157,7 @@ def tau3_from_counts(
 def tau3_from_expectations(
     values: Any,
     *,
+    convention: ConventionName = "sqrt",
     method: Method = "filter",
     bit_order: Order = "big",
     label_order: Order | None = None,
@@ -166,6 +179,9 @@ def tau3_from_expectations(
         beyond ±1, as error mitigation gives, is cut off there. An observable may be a tuple of
         letters and Bloch vectors. In place of a value, a setting may hold the frequencies of its
         outcomes, in any form that counts can have; they give all observables that it measures.
+        So do :func:`coincidences`.
+    convention : {"sqrt", "ckw"}
+        As for :func:`tau3_from_counts`.
     method : {"filter", "roof"}
         As for :func:`tau3_from_counts`.
     bit_order : {"big", "little"}
@@ -201,26 +217,50 @@ def tau3_from_expectations(
     >>> round(experiment.tau3_from_expectations(mermin), 3)
     0.6
     """
+    keywords.choice("convention", convention, CONVENTIONS)
     orders = read_orders(bit_order, label_order, qubits)
     with np.errstate(under="ignore"):
         data = read_expectations(values, orders, permuted, readout, readout_uncertainty)
-        return _from_expectations(data, data.design.route_name(method) == "roof")
+        bound = _from_expectations(data, data.design.route_name(method) == "roof")
+        if convention == "sqrt":
+            return bound
+        own = ckw.exact_bound(data, value_fitting.closest(data, report=False))
+        return max(own, bound**2)
 
 
-def _from_counts(
-    data: Counts, is_roof: bool, alpha: float, seed: int
+def read_choices(convention: Any, confidence: Any, seed: Any) -> tuple[float, int]:
+    """The confidence and the seed, once all three are checked."""
+    keywords.choice("convention", convention, CONVENTIONS)
+    confidence = keywords.number("confidence", confidence, 0, 1)
+    if confidence in (0, 1):
+        raise ValueError(f"confidence must lie strictly between 0 and 1, but is {confidence!r}.")
+    return confidence, keywords.integer("seed", seed, 0)
+
+
+def whole_sum(counts: Reals) -> int:
+    """Their sum, which may be too large for a float to hold exactly."""
+    return sum(map(round, counts.sum(axis=1).tolist()))
+
+
+def lower_end(
+    data: Counts, fit: Stack, is_roof: bool, convention: str, alpha: float, seed: int
 ) -> tuple[float, float, ConfidenceBound]:
-    """The estimate, the bound, and what that came from."""
-    part = data.design.scheme.part if data.design.scheme else None
-    fit = fitting.fitted(data, part)
-    value = _plug_in(fit, part) if part else 0.0
-    choose = any_design.searched_bet if is_roof else scheme_bet
+    """The estimate, the bound, and what that came from. ``fit`` is from ``fitting.fitted``."""
+    design, part = data.design, data.design.scheme.part if data.design.scheme else None
+    choose: Chooser = any_design.searched_bet if is_roof else scheme_bet
+    if convention == "ckw":
+        choose = partial(ckw.better_bet, choose)
     bound = rounded.confidence_bound(data, choose, part, alpha, seed)
-    if is_roof:
-        fit = tomography.hedged_state(data.design.outcomes, data.table) if part else fit
+    value = _plug_in(fit, part) if part else 0.0
+    if is_roof or bound.bet.is_ckw:
+        fit = fitting.hedged(design, data.table)
+        value = value**2 if bound.bet.is_ckw else value
         value = max(value, _witnessed(bound.bet, data, fit))
     # What is left above the estimate is sampling noise, and a lowered bound is still a bound.
-    return value, min(max(checked(bound, data.design.outcomes, fit), 0.0), value), bound
+    lower = min(max(checked(bound, design.outcomes, fit), 0.0), value)
+    if convention == "ckw" and not bound.bet.is_ckw:
+        return value**2, lower**2, bound
+    return value, lower, bound
 
 
 def _from_expectations(data: Expectations, is_roof: bool) -> float:

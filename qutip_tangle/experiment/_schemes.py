@@ -14,6 +14,7 @@ from ._reading.counts import are_whole, by_setting, read_counts
 from ._reading.expectations import as_value, is_value, read_expectations
 from ._reading.labels import name_of, read_orders
 from ._reading.outcomes import replayable
+from ._reading.projectors import Coincidences
 from ._reading.records import read_records
 from ._reading.tables import Pairs
 
@@ -82,7 +83,7 @@ def best_route(
     Parameters
     ----------
     data : dict, Series or DataFrame
-        Counts, frequencies or expectation values.
+        Counts, frequencies, :func:`coincidences` or expectation values.
     shots, method, bit_order, label_order, permuted, qubits, readout
         As for :func:`tau3_from_counts`.
 
@@ -107,12 +108,12 @@ def best_route(
     """
     orders = read_orders(bit_order, label_order, qubits)
     with np.errstate(under="ignore"):
-        # An iterator can be read only once.
-        pairs = [(x, replayable(name_of(x), y)) for x, y in by_setting(data, orders)]
-        if shots is not None or _are_counts(pairs, orders):
-            design = read_counts(pairs, orders, permuted, readout, shots=shots).design
+        if not isinstance(data, Coincidences):  # an iterator can be read only once
+            data = [(x, replayable(name_of(x), y)) for x, y in by_setting(data, orders)]
+        if isinstance(data, Coincidences) or shots is not None or _are_counts(data, orders):
+            design = read_counts(data, orders, permuted, readout, shots=shots).design
         else:
-            design = read_expectations(pairs, orders, permuted, readout).design
+            design = read_expectations(data, orders, permuted, readout).design
         return design.route_name(method)
 
 

@@ -77,8 +77,8 @@ def measured(rho, settings, shots, readout=IDEAL, seed=0):
 
 def wealth(bet, held_out, tangle):
     """What a stake of 1 grows to over the held-out shots, in a bet against this tangle."""
-    factors = 1 + bet.rate * bet.scores / held_out.sum(axis=1, keepdims=True)
-    return np.exp((held_out * np.log(factors)).sum() - bet.rate * (tangle - bet.offset))
+    factors = 1 + bet.stake * bet.scores / held_out.sum(axis=1, keepdims=True)
+    return np.exp((held_out * np.log(factors)).sum() - bet.stake * (tangle - bet.offset))
 
 
 def parities(counts):

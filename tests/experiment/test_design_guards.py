@@ -156,7 +156,7 @@ def test_the_held_out_shots_have_no_say_in_the_search(design, spy):
 def test_a_blend_is_the_mean_of_its_two_witnesses(spy, monkeypatch):
     monkeypatch.setattr(any_design, "_SHARES", np.array([0, 0.5]))
     monkeypatch.setattr(any_design, "_DOUBT", -1e6)
-    blends = spy(any_design._Forecast, "blend")
+    blends = spy(any_design.Forecast, "blend")
     ex.tau3_from_counts(lab.measured(GOOD, ex.settings("ghz4"), 1000), method="roof")
     (((_, own, other), mean),) = blends
     assert own.offset != approx(other.offset)
@@ -179,7 +179,7 @@ def test_a_bound_that_its_witness_cannot_give_is_an_error(spy, monkeypatch):
 
 def test_the_printed_witness_pays_for_the_terms_that_it_drops():
     scores = np.kron([1, -1], [1, -1, -1, 1]) + 5e-14 * np.repeat([1, -1], 4)
-    bet = betting.no_bet(1)._replace(scores=scores[None])
+    bet = betting.no_bet(scores[None])._replace(scores=scores[None])
     _, paulis = _estimate.printed(Design(["ZZZ"], settings=True, permuted=False), bet)
     assert paulis == approx({"ZZZ": 1, "III": -5e-14}, rel=0.05, abs=0)
 

@@ -200,7 +200,7 @@ def test_at_the_bound_any_possible_counts_have_won_one_over_alpha(seed, spy):
     rng = np.random.default_rng(seed)
     low, room = rng.integers(20, 60, (1, 8)) * 1.0, np.array([[3.0, 0, 2, 4, 0, 1, 0, 2]])
     doubt, scores = Doubt(low, low + room, np.array([[5.0]])), rng.normal(size=(1, 8))
-    bet = bets.no_bet(1)._replace(scores=scores, rate=20.0)
+    bet = bets.no_bet(scores)._replace(scores=scores, stake=20.0)
     splits = spy(rounded, "split")
     data = Counts(None, doubt.middle(), Orders(), doubt)
     lower = rounded.confidence_bound(data, lambda *_: bet, None, 0.05, seed).lower

@@ -58,7 +58,7 @@ def test_no_outcome_can_lose_more_than_the_stake(shots, spy):
     for rho in (ph.GHZ, GOOD, ph.W):
         ex.tau3_from_counts(ex.simulate_counts(rho, "pauli5", shots, seed=0), confidence=1 - 1e-9)
     for (_, _, held_out, *_), bet in bets:
-        assert (bet.rate * bet.scores / held_out).min() > -1
+        assert (bet.stake * bet.scores / held_out).min() > -1
 
 
 @pytest.mark.parametrize("scheme", ["tomography", "pit", "ghz5", "pauli5"])

@@ -1,17 +1,21 @@
 """The route "roof": bounds from the best witness that the measured operators span."""
 
+from collections.abc import Iterable
+from itertools import starmap
+
 import numpy as np
 from scipy.special import ndtr
 
 from ..._checks.consistency import at_most
 from ..._math.arrays import Reals, Stack, resolved
 from ..._methods.effort import may_fail
-from .._designs import tomography
+from .._designs import fitting, tomography
 from .._designs.data import Expectations
+from .._designs.projectors import Projectors
 from .._designs.routes import Design
 from . import bets as betting
 from .bets import Bet
-from .witnesses import Estimator, constant_below, proposals, readout_charge
+from .witnesses import Ceiling, Estimator, constant_below, proposals, readout_charge
 
 # The witness is chosen on few shots, whose noise it would follow if it paid only for that of the
 # others.
@@ -34,31 +38,37 @@ def searched_bet(
     """The ``Chooser`` of the route "roof"."""
     own = betting.scheme_bet(design, training, shots, part, alpha)._replace(filters=None)
     with may_fail():
-        forecast = _Forecast(design, training, shots, alpha)
+        forecast = Forecast(design, training, shots, alpha)
         if bets := forecast.bets():
             best = max(bets, key=forecast.expected_bound)
             return forecast.blend(own, best) if np.isfinite(own.promise) else best
     return own
 
 
-class _Forecast:
+class Forecast:
     """What the first part's counts say of bets on the second."""
 
     def __init__(self, design: Design, training: Reals, shots: Reals, alpha: float) -> None:
         self._design, self._shots, self._alpha = design, shots, alpha
-        self._fit = tomography.hedged_state(design.outcomes, training)
-        self._chances = tomography.chances(design.outcomes, self._fit)
-        self._estimator = Estimator(design.rows, (shots / self._chances).ravel())
+        self.fit = fitting.hedged(design, training)
+        self._chances, rows = tomography.chances(design.outcomes, self.fit), design.rows
+        if isinstance(design, Projectors):
+            # Their rate stands for the shots, and is measured too. So the scores must have the
+            # mean 0, as weights of least variance for these rows have.
+            self._shots = shots / self._chances.sum()
+            rows = rows - np.outer(self._chances, rows.sum(axis=0)) / self._chances.sum()
+        self._estimator = Estimator(rows, (self._shots / self._chances).ravel())
         # How much noisier the first part is than the second.
         self._noise = np.sqrt(shots.sum() / max(training.sum(), 1))
 
     def bets(self) -> list[Bet]:
         """On checked witnesses; there are none if a state without tangle explains the counts."""
-        bets, uncertainty = [], self._design.readout.uncertainty
-        for ceiling, weights in proposals(self._estimator, self._fit, uncertainty, self._terms):
-            scores = self._centred(weights.reshape(-1, 8)) * (self._shots > 0)
-            bets.append(self._rated(constant_below(ceiling, self._design, scores.ravel()), scores))
-        return [bet for bet in bets if np.isfinite(bet.promise)]
+        found = proposals(self._estimator, self.fit, self._design.readout.uncertainty, self._terms)
+        return [bet for bet in starmap(self._below, found) if np.isfinite(bet.promise)]
+
+    def bet_on(self, ceiling: Ceiling) -> Bet:
+        """On a witness that the settings measure as it is."""
+        return self._below(ceiling, self._estimator.weights_of(ceiling.matrix))
 
     def expected_bound(self, bet: Bet) -> float:
         """The mean of the bound, which is cut off at 0, if it scatters as the counts suggest."""
@@ -81,6 +91,10 @@ class _Forecast:
         best = int(np.argmax([self.expected_bound(bet) for bet in bets] - doubt * _SHARES))
         return bets[best] if best else own
 
+    def _below(self, ceiling: Ceiling, weights: Reals) -> Bet:
+        scores = self._centred(weights.reshape(self._chances.shape)) * (self._shots > 0)
+        return self._rated(constant_below(ceiling, self._design, scores.ravel()), scores)
+
     def _terms(self, deviation: float) -> tuple[float, float, float]:
         precision = max(_NEGLIGIBLE * deviation, _PRECISION)
         return _CAUTION * np.sqrt(-2 * np.log(self._alpha)) / deviation, precision, precision
@@ -98,19 +112,20 @@ class _Forecast:
 
 def exact_bound(data: Expectations, fit: Stack, *, search: bool) -> float:
     """A bound if the values are exact. It is also one for ``fit``, the state nearest to them."""
-    design, given = data.design, data.values
-    fitted, best = tomography.chances(design.rows, fit), 0.0
+    estimator, uncertainty = Estimator(data.design.rows), data.design.readout.uncertainty
+    terms = _PRICE, _PRECISION, 1e-5
+    return best_of(
+        data, fit, proposals(estimator, fit, uncertainty, lambda _: terms, search=search)
+    )
+
+
+def best_of(data: Expectations, fit: Stack, found: Iterable[tuple[Ceiling, Reals]]) -> float:
+    """The best bound that weights below these witnesses give on exact values, and on ``fit``."""
+    design, best = data.design, 0.0
+    fitted = tomography.chances(design.rows, fit)
     with may_fail():
-        estimator = Estimator(design.rows, np.ones(len(given)))
-        found = proposals(
-            estimator,
-            fit,
-            design.readout.uncertainty,
-            lambda _: (_PRICE, _PRECISION, 1e-5),
-            search=search,
-        )
         for ceiling, weights in found:
             constant = constant_below(ceiling, design, weights) - readout_charge(design, weights)
-            value = constant + np.minimum(weights @ given, weights @ fitted)
+            value = constant + np.minimum(weights @ data.values, weights @ fitted)
             best = float(value) if value > best else best
     return float(at_most(resolved(np.array(best)), 1, "The bound of the fitted state"))

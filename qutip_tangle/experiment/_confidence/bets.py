@@ -18,6 +18,7 @@ from ..._methods.twirl import tangent
 from .._designs import tomography
 from .._designs.data import Counts
 from .._designs.routes import Design
+from . import unknown_rate
 from .witnesses import readout_charge
 
 # The share of shots that chooses the witness: sixteen parameters of filters, or v and a phase.
@@ -31,7 +32,7 @@ _FEW = 12
 # from betting on outcomes that merely were not seen.
 _NOISE = np.array([0.5, 2.0, 8.0])
 
-_RATES = np.geomspace(1e-7, 0.95, 120)
+_STAKES = np.geomspace(1e-7, 0.95, 120)
 
 
 class Bet(NamedTuple):
@@ -40,11 +41,29 @@ class Bet(NamedTuple):
     promise: float
     offset: float
     scores: Reals
-    rate: float
+    stake: float
     charge: float
-    """What the offset has paid for uncertain readout errors."""
+    """What the offset has paid for uncertain readout errors, or for inexact ``units``."""
     filters: Stack | None = None
     """Those of a scheme's tangent witness."""
+    units: Reals | None = None
+    """The scores that measure the rate of single projectors, which takes the place of the shots."""
+    is_ckw: bool = False
+    """Whether the witness is one of the CKW tangle."""
+
+    def on_ckw(self, bound: float) -> float:
+        """What a bound from this bet says of C. A negative one stays so."""
+        return bound if self.is_ckw else bound * abs(bound)
+
+    def squared(self, s: float) -> "Bet":
+        """Its witness as one of C. If X is one of tau3, then 2 s X - s² is one of C."""
+        if self.is_ckw:
+            return self
+        return self._replace(offset=2 * s * self.offset - s * s, scores=2 * s * self.scores)
+
+    def totals(self, counts: Reals) -> Reals:
+        """What the counts of each setting are divided by (s, 1), to give chances."""
+        return (counts if self.units is None else counts * self.units).sum(axis=1, keepdims=True)
 
 
 # From the first part's counts, the second part's shots, the part of the state and alpha.
@@ -97,37 +116,52 @@ def confidence_bound(
     return settled(choose(data.design, first, shots, part, alpha), second, alpha)
 
 
-def no_bet(settings: int) -> Bet:
+def no_bet(counts: Reals) -> Bet:
     """The witness 0."""
-    return Bet(-np.inf, 0.0, np.zeros((settings, 8)), 1.0, 0.0)
+    return Bet(-np.inf, 0.0, np.zeros(counts.shape), 1.0, 0.0)
 
 
 def settled(bet: Bet, held_out: Reals, alpha: float) -> ConfidenceBound:
     """The bound of a bet, whose scores must be 0 in any setting that has no shot left."""
-    shots = held_out.sum(axis=1, keepdims=True)
-    lower = _bounds(bet, np.array([bet.rate]), held_out, shots, alpha)[0]
+    shots = bet.totals(held_out)
+    if bet.units is None:
+        lower = _bounds(bet, np.array([bet.stake]), held_out, shots, alpha)[0]
+    elif shots.item() >= 1:
+        gains, slopes = bet.stake * (bet.scores + bet.offset * bet.units), bet.stake * bet.units
+        lower = unknown_rate.refuted(gains, slopes, held_out, alpha)
+    else:
+        lower = -np.inf
     return ConfidenceBound(float(lower), bet, held_out)
 
 
-def _bounds(bet: Bet, rates: Reals, counts: Reals, shots: Reals, alpha: float) -> Reals:
-    stakes = rates[:, None, None] * bet.scores / np.maximum(shots, 1)
-    return bet.offset + ((counts * np.log1p(stakes)).sum(axis=(1, 2)) + np.log(alpha)) / rates
+def _bounds(bet: Bet, stakes: Reals, counts: Reals, shots: Reals, alpha: float) -> Reals:
+    gains = stakes[:, None, None] * bet.scores / np.maximum(shots, 1)
+    return bet.offset + ((counts * np.log1p(gains)).sum(axis=(1, 2)) + np.log(alpha)) / stakes
 
 
-def possible_rates(scores: Reals, shots: Reals) -> Reals:
-    """A range of rates at which no outcome can lose the whole stake."""
-    return _RATES / max(-(scores / np.maximum(shots, 1)).min(), 1e-12)
+def possible_stakes(scores: Reals, shots: Reals) -> Reals:
+    """A range of stakes at which no outcome can lose all wealth."""
+    return _STAKES / max(-(scores / np.maximum(shots, 1)).min(), 1e-12)
 
 
 def rated(
     design: Design, offset: float, scores: Reals, chances: Reals, shots: Reals, alpha: float
 ) -> Bet:
     """The best bet on scores that, with ``offset``, are a witness at the given readout errors."""
-    charge = readout_charge(design, scores.ravel())
-    bet = Bet(0.0, offset - charge, scores, 0.0, charge)
-    rates = possible_rates(scores, shots)
-    found = _bounds(bet, rates, shots * chances, shots, alpha)
-    return bet._replace(promise=found.max(), rate=rates[found.argmax()])
+    units = design.units(chances)
+    if units is None:
+        charge, worst = readout_charge(design, scores.ravel()), scores
+    else:
+        charge = unknown_rate.charge(design.rows, units, offset)
+        # The tangles from 0 to 1 count, and the promise is worked out at the offset.
+        worst = np.min(
+            [scores + (offset - charge - t) * units for t in (0, 1, offset - charge)], axis=0
+        )
+    bet = Bet(0.0, offset - charge, scores, 0.0, charge, units=units)
+    stakes = possible_stakes(worst, shots)
+    found = _bounds(bet, stakes, shots * chances, shots, alpha)
+    stake = stakes[found.argmax()] / (1 if units is None else max(shots.item(), 1))
+    return bet._replace(promise=found.max(), stake=stake)
 
 
 def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
@@ -137,7 +171,7 @@ def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
     for the frequencies, that sum would be at most the witness on ``fit``, and so its tangle.
     """
     bet, chances = bound.bet, tomography.chances(rows, fit)
-    frequencies = bound.held_out / np.maximum(bound.held_out.sum(axis=1, keepdims=True), 1)
+    frequencies = bound.held_out / np.maximum(bet.totals(bound.held_out), 1)
     noise = (bet.scores * (frequencies - chances)).sum()
     if bet.filters is None:
         ceiling = bet.offset + (bet.scores * chances).sum()
@@ -147,9 +181,9 @@ def checked(bound: ConfidenceBound, rows: Reals, fit: Stack) -> float:
 
 
 def scheme_bet(design: Design, first: Reals, shots: Reals, part: str | None, alpha: float) -> Bet:
-    """The tangent witness and the rate that promise most, if the first part's counts are right."""
+    """The tangent witness and the stake that promise most, if the first part's counts are right."""
     if not (part and shots.all()):
-        return no_bet(len(shots))
+        return no_bet(first)
     rows, training = design.outcomes, first + 0.125
     chances = training / training.sum(axis=1, keepdims=True)
     levels = _NOISE / np.sqrt(training.sum()) / 8 + _NOISE * design.readout.uncertainty / 8

@@ -14,7 +14,7 @@ from .._designs.data import Counts, Doubt
 from . import bets
 from .bets import Bet, Chooser, ConfidenceBound
 
-# The share of alpha for each cautious bet. There are fewer than 2**13 of them, one for each rate
+# The share of alpha for each cautious bet. There are fewer than 2**13 of them, one for each stake
 # and each power of two up to 2**50, so together they have less than the last bit of alpha.
 _CAUTIOUS = 2.0**-66
 
@@ -44,9 +44,9 @@ def confidence_bound(
     first, weights = split(doubt, share, seed)
     shots = totals - first.sum(axis=1, keepdims=True)
     bet = choose(design, first + share * step, shots, part, alpha * _CAUTIOUS)
-    tried = [bet._replace(rate=rate) for rate in bets.possible_rates(bet.scores, shots)]
+    tried = [bet._replace(stake=stake) for stake in bets.possible_stakes(bet.scores, shots)]
     cautious = _settled(tried, doubt, first, weights, alpha * _CAUTIOUS)
-    return max(bound, cautious, key=lambda each: each.lower)
+    return max(bound, cautious, key=lambda each: each.bet.on_ckw(each.lower))
 
 
 def _settled(
@@ -89,10 +89,7 @@ def _least(
     The logarithm of the weighted wealth is a sum of concave functions of one count each. Below
     them lie their chords, whose sum is least if the spare shots go to the lowest slopes first.
     """
-    gains, room = np.log1p(bet.rate * bet.scores / np.maximum(shots, 1)), doubt.high - doubt.low
+    gains, room = np.log1p(bet.stake * bet.scores / np.maximum(shots, 1)), doubt.high - doubt.low
     slopes = gains + (weights[1] - weights[0]) / np.maximum(room, 1)
-    order = np.argsort(slopes, axis=1)
-    slopes, room = (np.take_along_axis(x, order, axis=1) for x in (slopes, room))
-    placed = (doubt.spare - (room.cumsum(axis=1) - room)).clip(0, room)
-    wealth = ((doubt.low - first) * gains + weights[0] + placed * slopes).sum()
-    return float(bet.offset + (wealth + math.log(alpha)) / bet.rate)
+    wealth = ((doubt.low - first) * gains + weights[0] + doubt.placed(slopes) * slopes).sum()
+    return float(bet.offset + (wealth + math.log(alpha)) / bet.stake)

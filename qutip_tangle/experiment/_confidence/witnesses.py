@@ -55,8 +55,9 @@ def readout_charge(design: Design, weights: Reals) -> float:
 class Estimator:
     """The weights of least variance, sum(weights²/precisions), for each operator in the span."""
 
-    def __init__(self, rows: Reals, precisions: Reals) -> None:
-        """A row of zero precision gets no weight."""
+    def __init__(self, rows: Reals, precisions: Reals | None = None) -> None:
+        """A row of zero precision gets no weight. By default all are equally precise."""
+        precisions = np.ones(len(rows)) if precisions is None else precisions
         _, sizes, basis = np.linalg.svd(rows[precisions > 0, 1:], full_matrices=False)
         basis = basis[sizes > _WEAKEST * sizes.max(initial=0)]
         self.dimension = len(basis)
@@ -74,6 +75,10 @@ class Estimator:
     def weights(self, coordinates: Reals) -> Reals:
         """Those that add up to this operator of the span, but for a constant."""
         return self._weights @ coordinates
+
+    def weights_of(self, operator: Stack) -> Reals:
+        """The same for the part of any operator that lies in the span."""
+        return self.weights(self.span(0).coordinates(operator))
 
     def deviation(self, operator: Stack) -> float:
         """The standard deviation of the part of an operator that lies in the span."""

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,10 +39,10 @@ SAME = 4e-15
 """A unit vector this near to a letter's is that letter."""
 
 
-def read_axis(axis: Any) -> Axis | None:
-    """A capital letter or three floats, as given; None if this is neither."""
+def read_axis(axis: Any, letters: Container[str] = AXES) -> Axis | None:
+    """One of these capital letters or three floats, as given; None if this is neither."""
     if isinstance(axis, str):
-        return axis.upper() if axis.upper() in AXES else None
+        return axis.upper() if axis.upper() in letters else None
     if foreign.is_array(axis) and np.shape(axis) == (3,):
         axis = np.asarray(axis).tolist()
     if not isinstance(axis, tuple | list) or len(axis) != 3:

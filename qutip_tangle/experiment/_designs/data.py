@@ -52,6 +52,14 @@ class Doubt(NamedTuple):
         room = self.high - self.low
         return self.low + room * self.spare / np.maximum(room.sum(axis=1, keepdims=True), 1)
 
+    def placed(self, costs: Reals) -> Reals:
+        """The spare shots (s, 8) in each outcome, if they go to those of the least cost first."""
+        order, placed = np.argsort(costs, axis=1), np.zeros(costs.shape)
+        room = np.take_along_axis(self.high - self.low, order, axis=1)
+        filled = (self.spare - (room.cumsum(axis=1) - room)).clip(0, room)
+        np.put_along_axis(placed, order, filled, axis=1)
+        return placed
+
 
 class Counts(NamedTuple):
     """Checked counts, with the first qubit leftmost in settings and outcomes."""

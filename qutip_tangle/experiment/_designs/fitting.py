@@ -1,9 +1,10 @@
 """From counts to the state that fits them."""
 
-from ..._math.arrays import Stack
+from ..._math.arrays import Reals, Stack
 from . import tomography
 from .data import Counts
 from .plausibility import warn_unless_explained
+from .routes import Design
 
 
 def fitted(counts: Counts, part: str | None) -> Stack:
@@ -11,11 +12,17 @@ def fitted(counts: Counts, part: str | None) -> Stack:
 
     Warns if no state comes near.
     """
+    rows = counts.design.povm
     if part is None:
-        factor = tomography.hedged_state(counts.design.outcomes, counts.table)
+        factor = tomography.hedged_state(rows, counts.table)
     else:
-        factor = tomography.estimate(counts.design.outcomes, counts.table, part)
+        factor = tomography.estimate(rows, counts.table, part)
     if part == "all":
-        factor = tomography.likeliest_state(counts.design.outcomes, counts.table, factor)
+        factor = tomography.likeliest_state(rows, counts.table, factor)
     warn_unless_explained(counts, factor)
-    return factor
+    return counts.design.restored(factor)
+
+
+def hedged(design: Design, table: Reals) -> Stack:
+    """A factor of a likely state of full rank."""
+    return design.restored(tomography.hedged_state(design.povm, table))

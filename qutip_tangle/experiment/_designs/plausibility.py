@@ -15,6 +15,7 @@ from ..._run.messages import UnphysicalStateWarning, warn
 from . import tomography
 from .data import Counts
 from .overcorrection import is_overcorrected
+from .projectors import Projectors
 
 # The share of each setting's shots that drift, bad readout and bad pulses may spoil.
 LEEWAY = 0.1
@@ -33,7 +34,7 @@ _MIRRORED = np.arange(8).reshape(2, 2, 2).T.ravel()
 
 def warn_unless_explained(counts: Counts, fit: Stack) -> None:
     """Warn unless a state is found that comes near; ``fit`` is a factor of a good guess."""
-    rows, (bits, labels, qubits) = counts.design.outcomes, counts.orders
+    rows, (bits, labels, qubits) = counts.design.povm, counts.orders
     # A rate that is off by u spoils at most that share of one qubit's bits.
     known = 3 * counts.design.readout.uncertainty + counts.misplaced.max()
     leeway, is_corrected = min(LEEWAY + known, 1), counts.design.readout.rates.any()
@@ -50,11 +51,11 @@ def warn_unless_explained(counts: Counts, fit: Stack) -> None:
         "Check the labels, the order of the qubits, that bit 0 is the eigenvalue +1, and that no "
         "outcome is missing: one that is not listed counts as measured and never seen."
     )
-    mirrored = counts.table[:, _MIRRORED]
     if is_corrected:
         cure = f"{CALIBRATION} {cure}"
-    guess = tomography.estimate(rows, mirrored, "all")
-    if qubits is None and verdict(rows, mirrored, guess, leeway) == "explained":
+    if isinstance(counts.design, Projectors):
+        cure = "Check the labels, and that all projectors had equal times and efficiencies."
+    elif qubits is None and _is_explained(rows, counts.table[:, _MIRRORED], leeway):
         other = {"big": "little", "little": "big"}
         cure = (
             f"They fit with the other order: pass bit_order={other[bits]!r}, "
@@ -67,6 +68,10 @@ def warn_unless_explained(counts: Counts, fit: Stack) -> None:
         f"wrong, so the result means little. {cure}",
         UnphysicalStateWarning,
     )
+
+
+def _is_explained(rows: Reals, table: Reals, leeway: float) -> bool:
+    return verdict(rows, table, tomography.estimate(rows, table, "all"), leeway) == "explained"
 
 
 def _is_spoilt_by_correction(counts: Counts, leeway: float) -> bool:
@@ -87,9 +92,9 @@ def _is_spoilt_by_correction(counts: Counts, leeway: float) -> bool:
     return verdict(rows, table, fit, leeway, excused=max(min(misfits), 0)) == "refuted"
 
 
-def threshold(settings: int, chance: float = FALSE_ALARM) -> float:
+def threshold(settings: int, chance: float = FALSE_ALARM, outcomes: int = 8) -> float:
     """The misfit that honest counts exceed with at most this chance, by Chernoff's bound."""
-    shape, surprise = 7 * settings, -math.log(chance)
+    shape, surprise = (outcomes - 1) * settings, -math.log(chance)
     return shape + math.sqrt(2 * shape * surprise) + surprise
 
 
@@ -100,7 +105,8 @@ def verdict(
 
     The misfit is convex in the state, so near its minimum ``least_misfit`` is near it too.
     """
-    shots, limit = counts.sum(axis=1, keepdims=True), threshold(len(counts)) + excused
+    shots, (settings, outcomes) = counts.sum(axis=1, keepdims=True), counts.shape
+    limit = threshold(settings, outcomes=outcomes) + excused
 
     def factor_of(parts: Reals) -> Stack:
         return unit(parts.view(np.complex128)).reshape(1, 8, 8)
@@ -117,7 +123,7 @@ def verdict(
     # No step raises the rank of a factor, so it starts with noise.
     parts = with_white_noise(start, np.array([1e-3])).view(np.float64).ravel()
     for steps, blur in _ROUNDS:
-        blurred = (1 - blur) * counts + blur * shots / 8
+        blurred = (1 - blur) * counts + blur * shots / outcomes
         if steps:
             options = {"maxiter": steps, "ftol": 0, "gtol": 0}
             parts = minimize(misfit, parts, (blurred,), "L-BFGS-B", jac=True, options=options).x

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from ..._input import keywords
-from ..._math.arrays import Reals
+from ..._math.arrays import Reals, Stack
 from . import tomography
 from .axes import BLOCH, Label, operators
 from .readout import IDEAL, Readout
@@ -72,6 +72,28 @@ class Design:
         """The ``rows`` by setting (s, 8, 64)."""
         return self.rows.reshape(-1, 8, 64)
 
+    @property
+    def povm(self) -> Reals:
+        """Operators that add up to the identity in each setting, and in which states are fitted."""
+        return self.outcomes
+
+    def restored(self, fit: Stack) -> Stack:
+        """The state that gives the chances which this factor gives with ``povm``."""
+        return fit
+
+    def for_povm(self, operator: Stack) -> Stack:
+        """What this factor sees of an operator on the ``restored`` state, but for a scale."""
+        return operator
+
+    def units(self, chances: Reals) -> Reals | None:
+        """The scores that measure the rate. There are none where shots are counted."""
+        return None
+
+    @cached_property
+    def determines_state(self) -> bool:
+        """Whether these are tomography, in any axes."""
+        return "all" in tomography.determined(self.rows)
+
     def rows_with(self, rates: Reals) -> Reals:
         """What ``rows`` would be under these readout errors."""
         rows = self.rows_at(rates)
@@ -130,6 +152,14 @@ class Design:
             f"These data determine only the twirled state, by the route {route.name!r}. "
             f"{self._advice(fuller)} For the twirled state, pass only that route's data."
         )
+
+    def way_to_tomography(self) -> str:
+        """For an error: what to measure, so that the data determine the state."""
+        if self._permuted:
+            return "measure 'tomography' without permuting the qubits"
+        if missing := self._missing(ROUTES[0]):
+            return f"also measure the settings {', '.join(map(self.spelt, missing))}"
+        return "keep all outcomes, and not the parity alone"
 
     def _determined(self, rows: Reals) -> Route | None:
         parts = tomography.determined(rows)

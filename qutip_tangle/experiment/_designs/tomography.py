@@ -16,6 +16,7 @@ from ..._math.filters import PAULIS
 from .axes import Label
 
 _PAULI_STRINGS = np.array([reduce(np.kron, three) for three in product(PAULIS, repeat=3)])
+PAULI_LABELS = tuple(map("".join, product("IXYZ", repeat=3)))
 _SIGNS = np.array([[1], [-1]])
 _LIKELIHOOD_STEPS = 500
 
@@ -27,13 +28,19 @@ NEGLIGIBLE = 1e-14
 
 
 def row_of(operator: Stack | Reals) -> Reals:
-    """The row of a Hermitian 8 x 8 matrix."""
-    return np.einsum("pij,ji->p", _PAULI_STRINGS, operator).real / 8
+    """The rows of Hermitian matrices (..., 8, 8)."""
+    return np.einsum("pij,...ji->...p", _PAULI_STRINGS, operator).real / 8
 
 
 def operator_of(row: Reals) -> Stack:
     """The inverse of ``row_of``."""
     return np.tensordot(row, _PAULI_STRINGS, axes=1)
+
+
+def distance_from_identity(rows: Reals, weights: Reals) -> float:
+    """At least that of weights · rows in operator norm, with the rounding of the sum and the axes."""
+    rounding = np.finfo(float).eps * (1024 + 8 * weights.size) * np.abs(weights).sum()
+    return float(np.abs(weights.ravel() @ rows - np.eye(64)[0]).sum() + rounding)
 
 
 def _read(axes: Reals, rates: Reals) -> Reals:
@@ -131,7 +138,7 @@ def linear_estimate(rows: Reals, values: Reals, weights: Reals, part: str) -> St
 def estimate(rows: Reals, counts: Reals, part: str) -> Stack:
     """A factor of the state that counts (s, 8) of the outcomes ``rows`` (s, 8, 64) point to."""
     shots = counts.sum(axis=1, keepdims=True)
-    frequencies, weights = (counts / shots).ravel(), shots.repeat(8)
+    frequencies, weights = (counts / shots).ravel(), shots.repeat(counts.shape[1])
     matrix = linear_estimate(rows.reshape(-1, 64), frequencies, weights, part)
     return nearest_state(matrix)
 
@@ -169,14 +176,19 @@ def hedged_state(rows: Reals, counts: Reals) -> Stack:
 
     It has full rank, and is as mixed as it can be where the settings say nothing.
     """
+    return tilted_state(rows, counts, np.zeros(64), _HEDGE)
+
+
+def tilted_state(rows: Reals, counts: Reals, tilt: Reals, hedge: float) -> Stack:
+    """The same for the log-likelihood, plus ``hedge`` log det(rho), plus the mean of a row."""
     seen, total = counts > 0, max(counts.sum(), 1)
     rows, shares = rows[seen], counts[seen] / total
 
     def slopes(vector: Reals) -> tuple[Reals, Reals]:
         relative = rows[:, 1:] / (rows[:, 0] + rows[:, 1:] @ vector)[:, None]
-        return shares @ relative, (relative.T * shares) @ relative
+        return shares @ relative + tilt[1:] / total, (relative.T * shares) @ relative
 
-    return _central_state(slopes, max(_HEDGE / total, _LEAST_HEDGE))
+    return _central_state(slopes, max(hedge / total, _LEAST_HEDGE))
 
 
 def closest_state(rows: Reals, values: Reals) -> Stack:

@@ -17,6 +17,7 @@ from .containers import by_label, refuse_loose_shots
 from .divisors import warn_of_common_divisor
 from .frequencies import count_ranges
 from .labels import SHADOWS, label_of, warn_of_own_letters
+from .projectors import Coincidences
 from .records import Readings, read_records
 from .shots import MOST_SHOTS, read_shots
 
@@ -33,6 +34,8 @@ def read_counts(
     shots: Any = None,
 ) -> Counts:
     """Settings that agree on the chosen qubits are added up."""
+    if isinstance(counts, Coincidences):
+        return counts.read(orders, permuted, readout, uncertainty, shots)
     pairs = by_setting(counts, orders)
     refuse_loose_shots(pairs)
     found = read_records(pairs, orders)

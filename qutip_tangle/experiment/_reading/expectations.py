@@ -3,7 +3,7 @@
 import math
 import reprlib
 from collections.abc import Iterator
-from itertools import product
+from itertools import compress, product
 from numbers import Complex, Number
 from statistics import fmean
 from typing import Any
@@ -13,15 +13,17 @@ import numpy as np
 from ..._input import keywords
 from ..._input.repair import REPAIRABLE
 from .._designs.axes import SAME, Axis, Label, joined, rank
-from .._designs.data import Expectations, Orders
+from .._designs.data import Counts, Expectations, Orders
+from .._designs.projectors import Projectors
 from .._designs.routes import Design
-from .._designs.tomography import parity_signs
+from .._designs.tomography import PAULI_LABELS, parity_signs
 from . import tables
 from .calibration import read_readout
 from .containers import by_label, refuse_loose_shots, single
 from .frequencies import digits_of, read_numbers
 from .keys import read_key, sign_of
 from .labels import PHOTONS, label_of, name_of, read_axes, warn_of_own_letters
+from .projectors import Coincidences
 from .records import Readings, read_records
 
 # What a sum of eight rounded frequencies, and its division by their total, can lose.
@@ -38,6 +40,8 @@ def read_expectations(
 
     An observable that several settings measure gets the mean of their values.
     """
+    if isinstance(values, Coincidences):
+        values = _of_coincidences(values.read(orders, permuted, readout, uncertainty, None))
     pairs = [(key, as_value(item)) for key, item in _by_observable(values, orders)]
     if all(isinstance(item, str) or keywords.is_integer(item) for _, item in pairs):
         refuse_loose_shots(list({(name_of(key), item): None for key, item in pairs}))
@@ -97,6 +101,19 @@ def _by_observable(values: Any, orders: Orders) -> tables.Pairs:
             "row of values, pass zip(observables, values)."
         )
     return pairs
+
+
+def _of_coincidences(data: Counts) -> tables.Pairs:
+    """Whole settings with their counts, or else the Pauli observables that the projectors fix."""
+    if not isinstance(data.design, Projectors):
+        return list(zip(data.design.labels, data.table, strict=True))
+    inverse = np.linalg.pinv(data.design.rows, 1e-12)
+    is_fixed = np.abs(inverse @ data.design.rows - np.eye(64)).max(axis=1) < 1e-12
+    rate, *_ = sums = inverse @ data.table[0]
+    if not (is_fixed[0] and rate > 1e-9):
+        raise ValueError("These coincidences give no rate to divide by. Use tau3_from_counts.")
+    pairs = zip(PAULI_LABELS, (sums / rate).clip(-1, 1), strict=True)
+    return list(compress(pairs, is_fixed))
 
 
 def _correlators(record: Readings) -> Iterator[tuple[Label, float]]:

@@ -3,7 +3,7 @@
 import ast
 import re
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
 from numbers import Number
@@ -19,10 +19,7 @@ from .._designs.data import Order, Orders
 
 _Listed = TypeVar("_Listed", str, Label)
 
-PHOTONS = (
-    "For photon counts by projector, such as {'HHV': 123}, see 'Photon coincidences' in "
-    "docs/measured_data.md."
-)
+PHOTONS = "For photon counts by projector, pass experiment.coincidences({'HHV': 123, ...})."
 SHADOWS = "For arrays of bases and of bits, see 'Classical shadows' in docs/measured_data.md."
 # An empty cell would become NaN, which the groupby of pandas drops in silence.
 AS_TEXT = (
@@ -57,12 +54,12 @@ def ordered(text: _Listed, order: Order) -> _Listed:
 
 def is_setting(label: object) -> bool:
     """Whether this lists the axes of three qubits or more."""
-    return len(_axes(label)) >= 3
+    return len(axes_of(label)) >= 3
 
 
 def width_of_label(label: object) -> int:
     """The number of its axes, and 0 if it is no label."""
-    return len(_axes(label))
+    return len(axes_of(label))
 
 
 def name_of(label: object) -> str:
@@ -75,7 +72,7 @@ def spelling(label: object) -> Label:
     """A key by which two spellings of a label of any width are equal."""
     if not is_setting(label):
         raise _refusal(label, "setting")
-    return joined(_axes(label))
+    return joined(axes_of(label))
 
 
 def warn_of_own_letters(labels: Iterable[Sequence[Axis]]) -> None:
@@ -93,7 +90,7 @@ def warn_of_own_letters(labels: Iterable[Sequence[Axis]]) -> None:
 
 def read_axes(label: object, orders: Orders, kind: str = "setting") -> list[Axis]:
     """The axes as given, from the first qubit on. ``kind`` names the label in an error."""
-    axes = _axes(label)
+    axes = axes_of(label)
     if len(axes) == 3 or (orders.qubits and len(axes) > 3):
         return axes if orders.labels == "big" else axes[::-1]
     raise _refusal(label, kind)
@@ -113,14 +110,14 @@ def read_settings(settings: Iterable[Any], orders: Orders) -> dict[Label, Label]
     return {key: label_of(ordered(key, orders.labels)) for key in keys}
 
 
-def _axes(label: object) -> list[Axis]:
+def axes_of(label: object, letters: Container[str] = AXES) -> list[Axis]:
     """Nothing, unless every entry is an axis."""
     label = _parsed(label)
     if isinstance(label, str):
         label = list("".join(label.replace(",", " ").split()))
     if not isinstance(label, tuple | list) and not (isinstance(label, np.ndarray) and label.ndim):
         return []
-    axes = [axis for axis in map(read_axis, label) if axis]
+    axes = [axis for part in label if (axis := read_axis(part, letters))]
     return axes if len(axes) == len(label) else []
 
 
@@ -176,7 +173,7 @@ def _refusal(label: object, kind: str) -> ValueError:
             " A bare number may be an angle or an index: for an angle, use equator(phi), and for "
             f"an index its letter. {SHADOWS}"
         )
-    elif len(_axes(label)) > 3:
+    elif len(axes_of(label)) > 3:
         recipe = f" {WIDER}"
     return ValueError(
         f"{reprlib.repr(label)} is no {kind}. Use three of the letters {', '.join(AXES)}, as in "
