@@ -7,9 +7,9 @@ qubit that is not measured.
 """
 
 from ._bounds import tau3_from_counts, tau3_from_expectations
-from ._coincidences import coincidences
 from ._estimate import Estimate, TangleEstimate
 from ._interval import tangle_from_counts
+from ._reading.projectors import coincidences
 from ._schemes import best_route, equator, settings
 from ._simulation import simulate_counts
 from ._states import state_from_counts, state_from_expectations

@@ -58,8 +58,9 @@ class Estimate:
     Examples
     --------
     >>> counts = experiment.simulate_counts(qutip.w_state(3), "ghz4", 100, seed=1)
-    >>> experiment.tau3_from_counts(counts)
-    Estimate(lower=0 at 95% confidence, value=0 (an estimate, no bound), route='ghz4', ...)
+    >>> estimate = experiment.tau3_from_counts(counts)
+    >>> estimate.lower, estimate.route, estimate.convention
+    (0.0, 'ghz4', 'sqrt')
     """
 
     __module__ = "qutip_tangle.experiment"  # what a pickle names
@@ -120,8 +121,9 @@ class TangleEstimate:
     Examples
     --------
     >>> counts = experiment.simulate_counts(qutip.w_state(3), "tomography", 100, seed=1)
-    >>> experiment.tangle_from_counts(counts)
-    TangleEstimate(value=..., lower=0 (guaranteed), upper=... (a likelihood limit, no guarantee), ...)
+    >>> found = experiment.tangle_from_counts(counts)
+    >>> found.lower, found.value > 0  # although W has no tangle
+    (0.0, True)
     """
 
     __module__ = "qutip_tangle.experiment"  # what a pickle names

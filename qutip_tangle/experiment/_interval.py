@@ -91,7 +91,7 @@ def tangle_from_counts(
         fit = fitting.fitted(data, "all")
         value = tangle_of(fit, convention)
         _, lower, _ = lower_end(data, fit, True, convention, alpha, seed)
-        upper = likelihood_limit(data, fit, convention, alpha)
+        upper = likelihood_limit(data, convention, alpha)
         state = output.operator(density(fit)[0])
     ends = min(lower, value), max(upper, value)
     return TangleEstimate(value, *ends, confidence, convention, whole_sum(data.table), state)

@@ -15,7 +15,7 @@ from .witnesses import Ceiling, Estimator
 # White noise for the first part's estimate, in units of 1/sqrt(shots). It keeps the witness small,
 # and from following the noise of these shots. A twirled state has few parameters, and needs less.
 _NOISE = {"all": 6.0, "symmetric": 3.0, "complex": 1.0, "real": 1.0}
-_MOST_NOISE = 0.15
+_MOST_NOISE = 0.1
 
 # The tolerance for a witness, as a share of that noise; and the least, which exact values get.
 _SLACK, _FINEST = 0.1, 1e-3
@@ -29,8 +29,8 @@ def better_bet(
     if (part := _part(design)) and shots.all():
         with may_fail():
             forecast = Forecast(design, first, shots, alpha)
-            noise = min(_NOISE[part] / np.sqrt(first.sum() + 1), _MOST_NOISE)
-            if ceiling := _ceiling(forecast.fit, part, noise):
+            noise = _NOISE[part] / np.sqrt(first.sum() + 1)
+            if ceiling := _ceiling(design, forecast.fit, part, noise):
                 bets.append(forecast.bet_on(ceiling)._replace(is_ckw=True))
     # A promise that is NaN is never the greater one.
     return max(bets, key=lambda bet: bet.on_ckw(bet.promise))
@@ -41,8 +41,7 @@ def exact_bound(data: Expectations, fit: Stack) -> float:
     design, ceiling = data.design, None
     if part := _part(design):
         with may_fail():
-            # The charge for uncertain rates grows with a witness as the cost of this noise does.
-            ceiling = _ceiling(fit, part, min(4 * design.readout.uncertainty, _MOST_NOISE))
+            ceiling = _ceiling(design, fit, part, 0)
     if ceiling is None:
         return 0.0
     return best_of(data, fit, [(ceiling, Estimator(design.rows).weights_of(ceiling.matrix))])
@@ -54,11 +53,13 @@ def _part(design: Design) -> str | None:
     return design.scheme.part if design.scheme else None
 
 
-def _ceiling(fit: Stack, part: str, noise: float) -> Ceiling | None:
-    """The best witness that needs only this part of the state.
+def _ceiling(design: Design, fit: Stack, part: str, noise: float) -> Ceiling | None:
+    """The best witness that needs only this part of the state, once ``noise`` is mixed in.
 
     The projection on a part averages over unitaries that leave C as it is, so it keeps a witness.
     """
+    # The charge for uncertain readout errors grows with a witness as the cost of this noise does.
+    noise = min(noise + 4 * design.readout.uncertainty, _MOST_NOISE)
     projector = tomography.projector(part)
     guess = tomography.operator_of(projector @ tomography.row_of(density(fit)[0]))
     guess = mixed(tomography.nearest_state(guess), noise)

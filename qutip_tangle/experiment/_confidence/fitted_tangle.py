@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._math.arrays import Stack, normalised, with_white_noise
+from ..._math.arrays import Stack, normalised, resolved, with_white_noise
 from ..._methods.conventions import CONVENTIONS
 from ..._methods.enclosing import enclosure
 from ..._methods.enclosing.brackets import Goal
@@ -18,7 +18,7 @@ def mixed(factor: Stack, noise: float) -> Stack:
 def tangle_of(factor: Stack, convention: str) -> float:
     """That of the best decomposition, as in ``Tangle.value``."""
     brackets = CONVENTIONS[convention].start(mixed(factor, 0))
-    return float(enclosure.polished(brackets, seed=0).value[0])
+    return float(resolved(enclosure.polished(brackets, seed=0).value)[0])
 
 
 def best_witness(factor: Stack, convention: str, tolerance: float) -> Ceiling | None:

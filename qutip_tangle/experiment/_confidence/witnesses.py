@@ -22,6 +22,11 @@ _NOISE = np.array([1e-7, 1e-4, 3e-3])
 _BOLD = 10
 
 
+def tangent_ceiling(state: Stack) -> Ceiling:
+    """The witness of the quick bound on a state (1, 8, 8), even where that bound is negative."""
+    return measurable.tangent_ceilings(state)[0][0]
+
+
 def constant_below(ceiling: Ceiling, design: Design, weights: Reals) -> float:
     """A c for which c + weights · design.rows is a witness, whatever the weights (rows,).
 

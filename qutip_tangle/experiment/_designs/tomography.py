@@ -20,6 +20,9 @@ PAULI_LABELS = tuple(map("".join, product("IXYZ", repeat=3)))
 _SIGNS = np.array([[1], [-1]])
 _LIKELIHOOD_STEPS = 500
 
+# A chance that rounding has left below this is raised to it.
+_RAREST = 1e-30
+
 # The weight of log det(rho) beside the log-likelihood, and its least share of the shots.
 _HEDGE, _LEAST_HEDGE = 0.5, 1e-11
 
@@ -38,7 +41,7 @@ def operator_of(row: Reals) -> Stack:
 
 
 def distance_from_identity(rows: Reals, weights: Reals) -> float:
-    """At least that of weights · rows in operator norm, with the rounding of the sum and the axes."""
+    """At least that of weights · rows, in operator norm, whatever was rounded in sum and axes."""
     rounding = np.finfo(float).eps * (1024 + 8 * weights.size) * np.abs(weights).sum()
     return float(np.abs(weights.ravel() @ rows - np.eye(64)[0]).sum() + rounding)
 
@@ -157,18 +160,31 @@ def nearest_state(matrix: Stack) -> Stack:
 def likeliest_state(rows: Reals, counts: Reals, start: Stack) -> Stack:
     """A factor (1, 8, 8) of the state of greatest likelihood, from a good estimate ``start``.
 
-    Each step is V -> R V, where R sums the outcomes' projectors times observed over expected
-    frequency. A least-squares estimate of a nearly pure state has much too little tangle.
+    A least-squares estimate of a nearly pure state has much too little tangle.
+    """
+    factor = with_white_noise(start, np.array([counts.sum() ** -0.5]))  # no step raises the rank
+    return nearest_state(density(climbed(rows, counts, factor, _LIKELIHOOD_STEPS))[0])
+
+
+def climbed(rows: Reals, counts: Reals, factor: Stack, steps: int, inertia: float = 0) -> Stack:
+    """A likelier factor (1, 8, r) of the same rank, after steps V -> (R + inertia) V.
+
+    R sums the outcomes' projectors times observed over expected frequency.
     """
     seen = counts > 0
     projectors = operator_of(rows[seen]).reshape(-1, 64).view(np.float64)
     shares = counts[seen] / counts.sum()
-    factor = with_white_noise(start, np.array([counts.sum() ** -0.5]))  # no step raises the rank
-    for _ in range(_LIKELIHOOD_STEPS):
-        chances = projectors @ density(factor).ravel().view(np.float64)
-        factor = (shares / chances @ projectors).view(np.complex128).reshape(8, 8) @ factor
+    for _ in range(steps):
+        chances = np.maximum(projectors @ density(factor).ravel().view(np.float64), _RAREST)
+        pull = (shares / chances @ projectors).view(np.complex128).reshape(8, 8)
+        factor = pull @ factor + inertia * factor
         factor /= np.linalg.norm(factor)
-    return nearest_state(density(factor)[0])
+    return factor
+
+
+def likelihood_loss(counts: Reals, better: Reals, worse: Reals) -> float:
+    """How much log-likelihood is lost from the chances ``better`` to the chances ``worse``."""
+    return float((counts * np.log(np.maximum(better, _RAREST) / np.maximum(worse, _RAREST))).sum())
 
 
 def hedged_state(rows: Reals, counts: Reals) -> Stack:
