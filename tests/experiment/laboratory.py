@@ -75,6 +75,28 @@ def measured(rho, settings, shots, readout=IDEAL, seed=0):
     return runs(rho, settings, shots, 1, readout, seed)[0]
 
 
+POLARISATIONS = {"H": [1, 0], "V": [0, 1], "D": [1, 1], "A": [1, -1], "R": [1, 1j], "L": [1, -1j]}
+SIC = [tuple(x / 3**0.5 for x in n) for n in [(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]]
+
+
+@cache
+def projector(name):
+    """Of three polarisations or Bloch vectors."""
+    kets = [np.array(POLARISATIONS.get(end, [0, 0])) for end in name]
+    parts = [
+        np.outer(ket, ket.conj()) / np.vdot(ket, ket) if ket.any() else (np.eye(2) + pauli(end)) / 2
+        for ket, end in zip(kets, name, strict=True)
+    ]
+    return reduce(np.kron, parts)
+
+
+def photons(rho, ends, rate, seed=0):
+    """Poisson counts of all products of these polarisations or Bloch vectors."""
+    names = ["".join(x) if isinstance(ends, str) else x for x in product(ends, repeat=3)]
+    means = rate * np.einsum("kij,ji->k", [projector(name) for name in names], rho).real.clip(0)
+    return dict(zip(names, np.random.default_rng(seed).poisson(means).tolist(), strict=True))
+
+
 def wealth(bet, held_out, tangle):
     """What a stake of 1 grows to over the held-out shots, in a bet against this tangle."""
     factors = 1 + bet.stake * bet.scores / held_out.sum(axis=1, keepdims=True)

@@ -345,15 +345,6 @@ def test_polar_angles_and_rotations_of_the_sphere_are_led_to_their_axes():
         assert bound([([eval(code, names(x)) for x in s], row) for s, row in held]) == expected()
 
 
-@pytest.mark.parametrize("letters", ["HVDR", "HVDAR", "HDR"])
-def test_the_recipe_for_photons_refuses_incomplete_settings(letters, pytestconfig):
-    page = (pytestconfig.rootpath / "docs/measured_data.md").read_text("utf-8")
-    recipe = re.search(r"# Photon coincidences.*?```python\n(.*?)```", page, re.DOTALL)[1]
-    fewer = recipe.replace("product(kets,", f"product({letters!r},")
-    with pytest.raises(ValueError, match="lack some of their eight projectors"):
-        exec(fewer, {"np": np, "qutip": qutip, "experiment": ex})
-
-
 def test_frequencies_that_leave_out_part_of_the_shots_are_not_scaled_up():
     with pytest.raises(ValueError, match=r"add up to 0\.9, not 1\. List all"):
         ex.tau3_from_expectations({"ZZZ": {"000": 0.45, "111": 0.45}, "XXX": 0.9})

@@ -72,6 +72,7 @@ def test_the_other_results_are_whole(saved):
     assert type(estimate) is qtt.experiment.Estimate
     assert (estimate.route, estimate.shots, estimate.confidence) == ("ghz4", 4000, 0.95)
     assert 0.5 < estimate.lower <= estimate.value <= 1 and "ghz4" in repr(estimate)
+    assert saved["estimate"].convention == "sqrt" and "'sqrt'" in repr(saved["estimate"])
 
 
 @pytest.mark.parametrize("name", E_OPS)

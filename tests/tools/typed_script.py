@@ -61,6 +61,8 @@ line = qutip_tangle.ghz_w_line(np.linspace(-1, 1))[0].max()
 fig, ax = qutip_tangle.plots.plot_tau3(result, upper=True)
 counts = qutip_tangle.experiment.simulate_counts(rho, "ghz4", 100, seed=1)
 assert_type(qutip_tangle.experiment.tau3_from_counts(counts).lower, float)
+interval = qutip_tangle.experiment.tangle_from_counts(counts, convention="ckw")
+assert_type(interval.upper, float)
 scan = [(qutip_tangle.experiment.equator(phi),) * 3 for phi in np.linspace(0, 3, 8)]
 errors = [(0.01, 0.03)] * 3
 counts = qutip_tangle.experiment.simulate_counts(rho, [*scan, "ZZZ"], 100, readout=errors)

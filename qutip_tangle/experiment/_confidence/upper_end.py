@@ -48,7 +48,7 @@ _OVERWHELMING = 100.0
 
 def likelihood_limit(data: Counts, convention: str, alpha: float) -> float:
     """The greatest tangle found within log(1/alpha) of the log-likelihood of ``_least_rank``."""
-    shots = min(data.table.sum(), _MOST_SHOTS)
+    shots = min(float(data.table.sum()), _MOST_SHOTS)
     scale, noise = shots / data.table.sum(), min(_NOISE / math.sqrt(shots), _MOST_NOISE)
     fit, loss = _least_rank(data.design.povm, scale * data.table)
     state, gains = data.design.restored(fit), list[float]()

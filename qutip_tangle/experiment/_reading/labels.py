@@ -19,7 +19,10 @@ from .._designs.data import Order, Orders
 
 _Listed = TypeVar("_Listed", str, Label)
 
-PHOTONS = "For photon counts by projector, pass experiment.coincidences({'HHV': 123, ...})."
+PHOTONS = (
+    "For counts by projector, pass experiment.coincidences({'HHV': 123, ...}); see 'Photon "
+    "coincidences' in docs/measured_data.md."
+)
 SHADOWS = "For arrays of bases and of bits, see 'Classical shadows' in docs/measured_data.md."
 # An empty cell would become NaN, which the groupby of pandas drops in silence.
 AS_TEXT = (
