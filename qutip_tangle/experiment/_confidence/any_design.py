@@ -48,9 +48,12 @@ def searched_bet(
 class Forecast:
     """What the first part's counts say of bets on the second."""
 
-    def __init__(self, design: Design, training: Reals, shots: Reals, alpha: float) -> None:
+    def __init__(
+        self, design: Design, training: Reals, shots: Reals, alpha: float, trust: float = 1
+    ) -> None:
+        """The fit takes each count ``trust`` times, which makes it that much less hedged."""
         self._design, self._shots, self._alpha = design, shots, alpha
-        self.fit = fitting.hedged(design, training)
+        self.fit = fitting.hedged(design, trust * training)
         self._chances, rows = tomography.chances(design.outcomes, self.fit), design.rows
         if isinstance(design, Projectors):
             # Their rate stands for the shots, and is measured too. So the scores must have the

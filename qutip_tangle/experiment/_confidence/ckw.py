@@ -17,6 +17,10 @@ from .witnesses import Ceiling, Estimator
 _NOISE = {"all": 6.0, "symmetric": 3.0, "complex": 1.0, "real": 1.0}
 _MOST_NOISE = 0.1
 
+# A scheme's own bet hedges its counts this much less than a forecast does. With unequal hedges
+# the two promises could not be compared.
+_TRUST = 4.0
+
 # The tolerance for a witness, as a share of that noise; and the least, which exact values get.
 _SLACK, _FINEST = 0.1, 1e-3
 
@@ -28,7 +32,7 @@ def better_bet(
     bets = [choose(design, first, shots, part, alpha)]
     if (part := _part(design)) and shots.all():
         with may_fail():
-            forecast = Forecast(design, first, shots, alpha)
+            forecast = Forecast(design, first, shots, alpha, _TRUST)
             noise = _NOISE[part] / np.sqrt(first.sum() + 1)
             if ceiling := _ceiling(design, forecast.fit, part, noise):
                 bets.append(forecast.bet_on(ceiling)._replace(is_ckw=True))
