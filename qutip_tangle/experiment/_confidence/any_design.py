@@ -9,13 +9,14 @@ from scipy.special import ndtr
 from ..._checks.consistency import at_most
 from ..._math.arrays import Reals, Stack, resolved
 from ..._methods.effort import may_fail
+from ..._methods.roof.restricted.measurable import Ceiling
 from .._designs import fitting, tomography
 from .._designs.data import Expectations
 from .._designs.projectors import Projectors
 from .._designs.routes import Design
 from . import bets as betting
 from .bets import Bet
-from .witnesses import Ceiling, Estimator, constant_below, proposals, readout_charge
+from .witnesses import Estimator, constant_below, proposals, readout_charge
 
 # The witness is chosen on few shots, whose noise it would follow if it paid only for that of the
 # others.

@@ -4,13 +4,14 @@ import numpy as np
 
 from ..._math.arrays import Reals, Stack, density
 from ..._methods.effort import may_fail
+from ..._methods.roof.restricted.measurable import Ceiling
 from .._designs import tomography
 from .._designs.data import Expectations
 from .._designs.routes import Design
 from .any_design import Forecast, best_of
 from .bets import Bet, Chooser
 from .fitted_tangle import best_witness, mixed
-from .witnesses import Ceiling, Estimator
+from .witnesses import Estimator
 
 # White noise for the first part's estimate, in units of 1/sqrt(shots). It keeps the witness small,
 # and from following the noise of these shots. A twirled state has few parameters, and needs less.

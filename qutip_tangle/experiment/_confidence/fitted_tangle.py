@@ -7,7 +7,7 @@ from ..._methods.conventions import CONVENTIONS
 from ..._methods.enclosing import enclosure
 from ..._methods.enclosing.brackets import Goal
 from ..._methods.record import proof_of
-from .witnesses import Ceiling
+from ..._methods.roof.restricted.measurable import Ceiling
 
 
 def mixed(factor: Stack, noise: float) -> Stack:

@@ -56,7 +56,7 @@ def likelihood_limit(data: Counts, convention: str, alpha: float) -> float:
         witness = _steepest(mixed(state, noise), convention, max(noise, _FINEST))
         before, (rows, table) = state, _flattering(data, witness, state)
         state = _highest(data.design, rows, scale * table, witness, state, loss - math.log(alpha))
-        gains.append(np.vdot(witness, density(state) - density(before)).real)
+        gains.append(float(np.vdot(witness, density(state) - density(before)).real))
         if gains[-1] < _SETTLED * sum(gains):
             break
     return min(tangle_of(state, convention) + _SHORTFALL / shots, 1.0)
