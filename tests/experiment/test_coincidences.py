@@ -3,6 +3,8 @@
 import io
 import pickle
 from collections import defaultdict
+from functools import reduce
+from itertools import product
 
 import laboratory as lab
 import numpy as np
@@ -15,8 +17,11 @@ from scipy.special import xlogy
 
 from qutip_tangle import UnphysicalStateWarning
 from qutip_tangle import experiment as ex
+from qutip_tangle.experiment import _bounds
 from qutip_tangle.experiment._confidence import bets, unknown_rate
+from qutip_tangle.experiment._designs.data import Orders
 from qutip_tangle.experiment._designs.projectors import Projectors
+from qutip_tangle.experiment._reading.expectations import read_expectations
 
 GOOD, TANGLE = ph.white_noise(0.9), 0.6715467
 SKEWED = ph.noisy_ghz(np.random.default_rng(0))
@@ -111,6 +116,28 @@ def test_units_that_miss_the_identity_are_paid_for(spy):
     spy(Projectors, "units", lambda units: 0.99 * units)
     estimate = ex.tau3_from_counts(counts)
     assert estimate.lower == approx(TANGLE - 0.017, abs=2e-3)
+
+
+def test_solving_for_expectation_values_owns_up_to_its_rounding():
+    # Kets of whole numbers give whole counts without any noise, and these lie close together.
+    kets, counts = np.array([(1, 0), (4, 1), (4, 1j), (4, -1)]), {}
+    ends = [(0, 0, 1), (8 / 17, 0, 15 / 17), (0, 8 / 17, 15 / 17), (-8 / 17, 0, 15 / 17)]
+    for three in product(range(4), repeat=3):
+        overlap = reduce(np.kron, kets[list(three)])[[1, 2, 4]].sum()
+        counts[tuple(ends[k] for k in three)] = round(abs(overlap) ** 2) * 17 ** three.count(0)
+    data = read_expectations(ex.coincidences(counts), Orders(), False, None, 0.0)
+    exact = lab.expectations(ph.W, ex.settings("tomography")) | {"III": 1}
+    error = np.abs(data.values - [exact[label] for label in data.design.labels]).max()
+    assert len(data.values) == 64 and 1e-13 < error < data.slack < 1e-6
+
+
+@pytest.mark.parametrize("design", [lab.MERMIN, ex.settings("tomography")])
+def test_values_that_are_off_by_their_slack_prove_no_more_than_the_true_ones(design, spy):
+    values = lab.expectations(GOOD, design)
+    true = ex.tau3_from_expectations(values)
+    spy(_bounds, "read_expectations", lambda data: data._replace(slack=0.009))
+    flattering = {label: 1.01 * value for label, value in values.items() if label != "III"}
+    assert ex.tau3_from_expectations(flattering) < true + 1e-3
 
 
 def test_every_form_gives_the_same_result():

@@ -130,6 +130,7 @@ def best_of(data: Expectations, fit: Stack, found: Iterable[tuple[Ceiling, Reals
     with may_fail():
         for ceiling, weights in found:
             constant = constant_below(ceiling, design, weights) - readout_charge(design, weights)
-            value = constant + np.minimum(weights @ data.values, weights @ fitted)
+            measured = weights @ data.values - data.slack * np.abs(weights).sum()
+            value = constant + np.minimum(measured, weights @ fitted)
             best = float(value) if value > best else best
     return float(at_most(resolved(np.array(best)), 1, "The bound of the fitted state"))

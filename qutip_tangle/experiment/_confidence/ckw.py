@@ -61,7 +61,8 @@ def _part(design: Design) -> str | None:
 def _ceiling(design: Design, fit: Stack, part: str, noise: float) -> Ceiling | None:
     """The best witness that needs only this part of the state, once ``noise`` is mixed in.
 
-    The projection on a part averages over unitaries that leave C as it is, so it keeps a witness.
+    The projection on a part keeps a witness. It averages over permutations and local unitaries,
+    for "complex" also with complex conjugation, and none of these changes C.
     """
     # The charge for uncertain readout errors grows with a witness as the cost of this noise does.
     noise = min(noise + 4 * design.readout.uncertainty, _MOST_NOISE)

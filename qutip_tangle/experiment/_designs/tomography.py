@@ -40,10 +40,18 @@ def operator_of(row: Reals) -> Stack:
     return np.tensordot(row, _PAULI_STRINGS, axes=1)
 
 
+def distance_from(targets: Reals, rows: Reals, weights: Reals) -> Reals:
+    """At least the distances of weights (n, k) · rows from ``targets`` (n, 64), in operator norm.
+
+    They allow for the rounding in the sums and in the axes.
+    """
+    rounding = np.finfo(float).eps * (1024 + 8 * len(rows)) * np.abs(weights).sum(axis=1)
+    return np.asarray(np.abs(weights @ rows - targets).sum(axis=1) + rounding)
+
+
 def distance_from_identity(rows: Reals, weights: Reals) -> float:
-    """At least that of weights · rows, in operator norm, whatever was rounded in sum and axes."""
-    rounding = np.finfo(float).eps * (1024 + 8 * weights.size) * np.abs(weights).sum()
-    return float(np.abs(weights.ravel() @ rows - np.eye(64)[0]).sum() + rounding)
+    """The same for one row of weights (1, k)."""
+    return float(distance_from(np.eye(64)[:1], rows, weights)[0])
 
 
 def _read(axes: Reals, rates: Reals) -> Reals:

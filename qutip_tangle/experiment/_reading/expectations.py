@@ -16,7 +16,7 @@ from .._designs.axes import SAME, Axis, Label, joined, rank
 from .._designs.data import Counts, Expectations, Orders
 from .._designs.projectors import Projectors
 from .._designs.routes import Design
-from .._designs.tomography import PAULI_LABELS, parity_signs
+from .._designs.tomography import PAULI_LABELS, distance_from, parity_signs
 from . import tables
 from .calibration import read_readout
 from .containers import by_label, refuse_loose_shots, single
@@ -25,6 +25,9 @@ from .keys import read_key, sign_of
 from .labels import PHOTONS, label_of, name_of, read_axes, warn_of_own_letters
 from .projectors import Coincidences
 from .records import Readings, read_records
+
+# Projectors fix an observable if a weighted sum of them comes this near to it.
+_FIXED = 1e-4
 
 # What a sum of eight rounded frequencies, and its division by their total, can lose.
 _SUMMING = 4 * float(np.finfo(float).eps)
@@ -40,8 +43,10 @@ def read_expectations(
 
     An observable that several settings measure gets the mean of their values.
     """
+    inverting = 0.0
     if isinstance(values, Coincidences):
-        values = _of_coincidences(values.read(orders, permuted, readout, uncertainty, None))
+        counts = values.read(orders, permuted, readout, uncertainty, None)
+        values, inverting = _of_coincidences(counts)
     pairs = [(key, as_value(item)) for key, item in _by_observable(values, orders)]
     if all(isinstance(item, str) or keywords.is_integer(item) for _, item in pairs):
         refuse_loose_shots(list({(name_of(key), item): None for key, item in pairs}))
@@ -74,7 +79,8 @@ def read_expectations(
         readout=read_readout(readout, uncertainty, orders.qubits, widest, found.names),
     )
     warn_of_own_letters([*given, *(spelt for spelt, _ in derived)])
-    return Expectations(design, np.array([*table.values()]), slack + _SUMMING * bool(derived))
+    slack += _SUMMING * bool(derived) + inverting
+    return Expectations(design, np.array([*table.values()]), slack)
 
 
 def as_value(item: Any) -> Any:
@@ -103,17 +109,23 @@ def _by_observable(values: Any, orders: Orders) -> tables.Pairs:
     return pairs
 
 
-def _of_coincidences(data: Counts) -> tables.Pairs:
-    """Whole settings with their counts, or else the Pauli observables that the projectors fix."""
+def _of_coincidences(data: Counts) -> tuple[tables.Pairs, float]:
+    """Whole settings with their counts, or else the Pauli observables that the projectors fix.
+
+    The number is the most that rounding can have added to a value in solving for it.
+    """
     if not isinstance(data.design, Projectors):
-        return list(zip(data.design.labels, data.table, strict=True))
-    inverse = np.linalg.pinv(data.design.rows, 1e-12)
-    is_fixed = np.abs(inverse @ data.design.rows - np.eye(64)).max(axis=1) < 1e-12
+        return list(zip(data.design.labels, data.table, strict=True)), 0.0
+    rows = data.design.rows
+    inverse = np.linalg.pinv(rows, 1e-12)
+    errors = distance_from(np.eye(64), rows, inverse)
+    is_fixed = errors < _FIXED
     rate, *_ = sums = inverse @ data.table[0]
     if not (is_fixed[0] and rate > 1e-9):
         raise ValueError("These coincidences give no rate to divide by. Use tau3_from_counts.")
+    # Unlike a mean of signs, a ratio of noisy counts may lie beyond ±1.
     pairs = zip(PAULI_LABELS, (sums / rate).clip(-1, 1), strict=True)
-    return list(compress(pairs, is_fixed))
+    return list(compress(pairs, is_fixed)), (errors[is_fixed].max() + errors[0]) / (1 - errors[0])
 
 
 def _correlators(record: Readings) -> Iterator[tuple[Label, float]]:
