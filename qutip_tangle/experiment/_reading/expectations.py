@@ -117,7 +117,7 @@ def _of_coincidences(data: Counts) -> tuple[tables.Pairs, float]:
     if not isinstance(data.design, Projectors):
         return list(zip(data.design.labels, data.table, strict=True)), 0.0
     rows = data.design.rows
-    inverse = np.linalg.pinv(rows, 1e-12)
+    inverse = np.asarray(np.linalg.pinv(rows, 1e-12))
     errors = distance_from(np.eye(64), rows, inverse)
     is_fixed = errors < _FIXED
     rate, *_ = sums = inverse @ data.table[0]
