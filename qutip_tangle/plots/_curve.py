@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from .._api import types as t
 
-# On an axis from 0 to 1, the curve's own line covers a band of this width.
+# The curve's own line covers a band whose width is this share of the axis.
 _HIDDEN = 5e-3
 
 
@@ -31,6 +31,7 @@ def plot_tau3(
     label: object = None,
     color: Any = None,
     linestyle: Any = "-",
+    autoscale: bool = False,
     fig: Any = None,
     ax: Any = None,
     **keywords: "Unpack[t.BoundsKeywords]",
@@ -53,13 +54,16 @@ def plot_tau3(
     times : array_like, optional
         By default the result's times, or the index of a Series of values, or else the step numbers.
     upper : bool or array_like
-        True computes the band; with any method but "roof", that takes a fraction of a second for
-        each state. An array gives its upper edge. One state gets a bar.
+        True computes the band; with any method but "roof", that takes a search for each state.
+        An array gives its upper edge. One state gets a bar.
     label : str or number, optional
         The curve's entry in the legend, in place of all that it would say. "" gives no entry.
     color, linestyle : optional
         As in matplotlib. By default each further curve gets another colour. Set any other style
         afterwards, on ``ax.lines[-1]``.
+    autoscale : bool
+        The y axis runs from 0 to 1. True ends it at the highest curve or band in the axes instead,
+        so that a small tangle can be seen. Each call sets the axis anew.
     fig, ax : matplotlib Figure and Axes, optional
         Where to draw.
     **keywords
@@ -102,7 +106,8 @@ def plot_tau3(
     colour = canvas.next_colour(ax) if color is None else color
     if label is not None:  # an empty one keeps a curve out of the legend, and then its band too
         band = str(label) and f"{label}: {band.lower()}"
-    if (width := _hidden_width(lower, edge)) is not None:
+    top = _highest(ax, curve, edge) if autoscale else 1.0
+    if (width := _hidden_width(lower, edge, top)) is not None:
         name, band = f"{symbol}, enclosed to within ${canvas.number(width, 1, up=True)}$", ""
     name = f"{name}\n{series.sampling_of(result)}".strip() if label is None else str(label)
     marker = "o" if len(lower) == 1 else None
@@ -113,7 +118,9 @@ def plot_tau3(
     if times is None:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     ylabel = canvas.tangle_label(convention, ax.get_ylabel())
-    ax.set(xlabel="Step" if times is None else "Time", ylabel=ylabel, ylim=(-0.02, 1.02))
+    ax.set(
+        xlabel="Step" if times is None else "Time", ylabel=ylabel, ylim=(-0.02 * top, 1.02 * top)
+    )
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     return fig, ax
@@ -147,8 +154,16 @@ def _computed(convention: Any, both: bool, keywords: Any, states: Any) -> Any:
     return Bounds(tangle.lower, tangle.upper) if both else tangle.lower
 
 
-def _hidden_width(lower: Reals, edge: Reals | None) -> float | None:
-    """The largest width of a band that is nowhere wide enough to see."""
-    if edge is None or not len(edge) or not np.all((lower <= edge) & (edge <= lower + _HIDDEN)):
+def _highest(ax: Any, curve: Reals, edge: Reals | None) -> float:
+    """Of what the axes hold and what is to be drawn; 1 if nothing is above 0."""
+    heights = np.concatenate([[ax.dataLim.y1], curve, [] if edge is None else edge])
+    return float(heights[np.isfinite(heights)].max(initial=0)) or 1.0
+
+
+def _hidden_width(lower: Reals, edge: Reals | None, top: float) -> float | None:
+    """The largest width of a band that is nowhere wide enough to see, on an axis up to ``top``."""
+    if edge is None or not len(edge):
+        return None
+    if not np.all((lower <= edge) & (edge <= lower + _HIDDEN * top)):
         return None
     return max(float(np.max(edge - lower)), RESOLUTION)  # no bound is finer than that

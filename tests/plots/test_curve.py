@@ -76,6 +76,34 @@ def test_only_a_band_that_is_thin_everywhere_is_called_an_enclosure(upper, width
     assert list(art.printed(ax, "enclosed to within $#$")) == widths
 
 
+def test_autoscale_fits_the_axis_to_a_small_tangle():
+    weak, exact = art.STATES["weak ket"]
+    tangle = qtt.three_tangle([weak, ph.projector(ph.BASIS[0])])
+    assert plots.plot_tau3(tangle)[1].get_ylim() == approx((0, 1), abs=0.03)
+    _, ax = plots.plot_tau3(tangle, autoscale=True)
+    assert ax.get_ylim() == approx((0, exact), abs=0.03 * exact)
+    assert ax.get_ylim()[0] < 0 < exact < ax.get_ylim()[1]
+
+
+def test_autoscale_keeps_bands_and_earlier_curves_in_view():
+    _, ax = plots.plot_tau3([1e-3, np.nan], upper=[4e-3, np.nan], autoscale=True)
+    assert ax.get_ylim()[1] == approx(4e-3, rel=0.03)
+    plots.plot_tau3([1e-4, 0.0], ax=ax, autoscale=True)
+    assert ax.get_ylim()[1] == approx(4e-3, rel=0.03)
+
+
+@pytest.mark.parametrize("values", [[0.0, 0.0], [np.nan, -0.1], []])
+def test_autoscale_keeps_the_whole_axis_where_there_is_no_tangle(values):
+    assert plots.plot_tau3(values, autoscale=True)[1].get_ylim() == approx((0, 1), abs=0.03)
+
+
+def test_a_band_that_autoscale_makes_visible_is_named_in_the_legend():
+    values, upper = [2e-3, 1e-3], [3e-3, 1e-3]
+    assert "enclosed" in art.legend_text(plots.plot_tau3(values, upper=upper)[1])
+    _, ax = plots.plot_tau3(values, upper=upper, autoscale=True)
+    assert art.legend_text(ax) == "\nLower bound\nUp to the upper bound"
+
+
 def test_a_lower_bound_alone_is_not_called_the_tangle():
     assert art.legend_text(plots.plot_tau3(ph.GHZ, method="roof")[1]) == '\nLower bound ("roof")'
 
