@@ -25,19 +25,27 @@ NOT_ON_GITHUB = {
     r"\\operatorname": r"GitHub refuses \operatorname: write \mathrm",
     r"\\tag": r"GitHub garbles \tag: end the formula in \qquad (1)",
 }
+CHANGED = r"*, \ before punctuation, | in a table, and formulas in links or italics"
 CONVERTER = LatexToMathML(fancy_error=False)
+
+
+def plain_text(spans):
+    """With a mark in place of all else. GitHub typesets nothing in a link or in italics."""
+    depth = 0
+    for span in spans:
+        depth += span.nesting if span.tag in ("a", "em") else 0
+        yield "\0" if depth else {"text": span.content, "softbreak": "\n"}.get(span.type, "\0")
 
 
 def faults_on_github(text):
     """GitHub reads Markdown first, and finds formulas in what is left. So they must survive it."""
     text = CODE.sub("code", text)
     tokens = MarkdownIt().enable("table").parse(text)
-    spans = [span for token in tokens for span in token.children or []]
-    left = "".join({"text": span.content, "softbreak": "\n"}.get(span.type, "\0") for span in spans)
+    left = "".join(plain_text(span for token in tokens for span in token.children or []))
     for found in FORMULA.finditer(text):
         formula, before = found[0], text[: found.start()][-1:]
         if re.sub(r"\n +", "\n", formula) not in left:
-            yield rf"Markdown changes {formula}: avoid *, \ before punctuation, and | in a table"
+            yield f"Markdown changes {formula}: avoid {CHANGED}"
         if before.strip() not in ("", "("):
             yield f"GitHub needs a space or ( before {formula}"
         if not formula.startswith("$$") and not re.fullmatch(r"\$\S(.*\S)?\$", formula):

@@ -30,7 +30,7 @@ def tau3(states: Any, *, convention: ConventionName = "sqrt") -> Any:
     """The three-tangle of pure states: 1 for GHZ, and 0 for W.
 
     By default this is ``2 sqrt|Det psi|``, the *square root* of the Coffman-Kundu-Wootters tangle
-    that other software reports. Below 1e-7 it cannot be told from rounding, and counts as 0.
+    that other software reports. The smallest values count as 0; see :doc:`/pitfalls`.
 
     Parameters
     ----------
@@ -95,10 +95,10 @@ def tau3_lower_bound(
         states.
     method : {"filter", "roof", "normal_form", "twirl", "sos"}
         "filter" twirls after the best local filters, and is the quick bound. "roof" is the tangle
-        itself, less at most ``tolerance``; it takes a fraction of a second for one state, and
-        milliseconds for each step of a trajectory. "normal_form" is the paper's three steps, and
-        "twirl" the last of them alone. "sos" searches for a sum-of-squares witness, which
-        takes seconds for each state. Neither it nor "roof" is ever below "filter".
+        itself, less at most ``tolerance``, and searches as :func:`three_tangle` does.
+        "normal_form" is the paper's three steps, and "twirl" the last of them alone. "sos"
+        searches for a sum-of-squares witness, which takes seconds for each state. Neither it nor
+        "roof" is ever below "filter".
     criterion : {"tangle", "fidelity", "distance"}
         What the local unitaries of "normal_form" optimise; see :func:`align`.
     tolerance : float, optional
@@ -123,7 +123,6 @@ def tau3_lower_bound(
     -------
     float or ndarray
         A float for one state, and otherwise an array with the leading shape of ``states``.
-        Values below 1e-7 are returned as 0.
 
     Raises
     ------

@@ -37,7 +37,8 @@ class Tangle(TangleData, ActsAsValue):
         and usually within 1e-5 of the tangle. A state that a timeout left without any decomposition
         but its eigenvectors has its lower bound here.
     lower, upper : float or ndarray
-        Proved bounds. Values below 1e-7 count as 0, so ``upper`` can be that much too low.
+        Proved bounds. The smallest tangles count as 0, so ``upper`` holds up to rounding; see
+        :doc:`/pitfalls`.
     converged : bool or ndarray
         Whether the bounds came within ``tolerance``. What ``uncertainty`` costs comes on top.
     convention : str
@@ -126,7 +127,7 @@ class Tangle(TangleData, ActsAsValue):
         Returns
         -------
         bool
-            Whether ``lower`` is proved, ``upper`` is proved to within 2e-7, and ``value`` lies
+            Whether ``lower`` is proved, ``upper`` is proved up to rounding, and ``value`` lies
             between them. After :func:`load`, the file's upper bound must be proved as it stands.
 
         Examples
@@ -143,7 +144,7 @@ class Tangle(TangleData, ActsAsValue):
         """Write a proof file, which :func:`load` reads and anyone can check without this package.
 
         ``python -m qutip_tangle.check FILE`` checks it, and so does a copy of ``check.py``. The
-        file's upper bound counts no tangle as 0, so it can be up to 2e-7 above ``upper``.
+        file's upper bound counts no tangle as 0, so it can be slightly above ``upper``.
 
         Parameters
         ----------

@@ -25,7 +25,9 @@ def three_tangle(
 ) -> Tangle:
     """The three-tangle of pure or mixed states, between proved bounds.
 
-    It takes about a second or less for one state, and milliseconds for each step of a fine curve.
+    Most states take less than a second, but a hard one can take ten or more; ``timeout`` sets a
+    limit. The steps of a fine curve share their evidence, so each costs far less.
+
     The result is about the repaired state: the Hermitian part of the input, without its negative
     eigenvalues, normalised. It holds a few kB of evidence for each state, so for very large sweeps
     use :func:`tau3_bounds`.

@@ -85,7 +85,9 @@ def tau3_upper_bound(
     seed: int = 0,
     options: Options = None,
 ) -> Any:
-    """An upper bound on the three-tangle of mixed states, valid up to a rounding of 1e-7.
+    """An upper bound on the three-tangle of mixed states.
+
+    The smallest tangles count as 0, so it holds up to rounding; see :doc:`/pitfalls`.
 
     Parameters
     ----------
@@ -93,8 +95,8 @@ def tau3_upper_bound(
         As for :func:`tau3_lower_bound`. With ``levels``, the bound is about the projected state,
         and says nothing of entanglement in other levels.
     method : {"decomposition", "roof", "geometric", "fidelity"}
-        The first two give the value of :func:`decompose`. They take a fraction of a second for
-        one state, and recognise a tangle of zero. The others are the paper's quick and loose
+        The first two give the value of :func:`decompose`. They take a search for each
+        state, and recognise a tangle of zero. The others are the paper's quick and loose
         estimates. "geometric" extends the lines from the twirled state and from GHZ to the border
         of the state space, and takes the better. "fidelity" is the GHZ fidelity of the aligned
         normal form; **that it is an upper bound is unproved**.

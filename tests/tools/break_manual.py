@@ -14,6 +14,7 @@ FAULTS = [
     ("docs/concepts.md", "$$\n\\sqrt{x\n$$", r"Cannot typeset \sqrt{x"),
     ("docs/concepts.md", r"A norm $\|x\|$.", r"Markdown changes $\|x\|$"),
     ("docs/concepts.md", "Conjugates $a^*b^*c$.", "Markdown changes $a^*b^*c$"),
+    ("docs/concepts.md", "[About $q$](input.md)", "Markdown changes $q$"),
     ("docs/concepts.md", r"A trace $\operatorname{tr}X$.", r"GitHub refuses \operatorname"),
     ("docs/concepts.md", "The non-$x$ part.", "GitHub needs a space or ( before $x$"),
     ("docs/concepts.md", "A loose $y $.", "GitHub needs $y $ on one line"),
