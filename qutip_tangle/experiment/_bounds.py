@@ -87,7 +87,8 @@ def tau3_from_counts(
         For each qubit the pair (chance to read 1 for 0, chance to read 0 for 1), from the first
         qubit on whatever ``bit_order`` is; or one pair for all. With ``qubits``, pass a dict by
         position, a pair for every position, or three pairs in the order of ``qubits``. With
-        ``permuted``, a pair belongs to a place in the outcomes. The counts must be raw.
+        ``permuted``, the first pair belongs to the first bit of the outcomes, and so on. The counts
+        must be raw.
     readout_uncertainty : float
         The bound holds for all rates within this distance of those given, or of 0 if none are.
 

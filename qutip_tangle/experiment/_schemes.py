@@ -90,8 +90,8 @@ def best_route(
     Returns
     -------
     str
-        The best scheme that the labels hold, or are equivalent to; otherwise "roof". Beside axes
-        that have no letter, only "tomography" counts.
+        The best scheme that the labels hold, or are equivalent to; otherwise "roof". If any axis
+        has no letter, it is "tomography" or "roof", since other schemes would ignore that axis.
 
     Raises
     ------

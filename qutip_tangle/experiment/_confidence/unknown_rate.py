@@ -1,7 +1,7 @@
 """What a bet needs if the counts have an unknown rate; see docs/confidence.md.
 
-With scores x and *units* y, for which the projectors add up to the witness and to the identity,
-each count multiplies the wealth by 1 + r (x - t y) in a bet against the tangle t.
+The projectors add up to the witness with the weights x, and to the identity with the *units* y.
+In a bet against the tangle t, each count multiplies the wealth by 1 + r (x - t y).
 """
 
 import math

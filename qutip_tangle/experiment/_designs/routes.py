@@ -82,7 +82,7 @@ class Design:
         return fit
 
     def for_povm(self, operator: Stack) -> Stack:
-        """What this factor sees of an operator on the ``restored`` state, but for a scale."""
+        """The operator whose mean in a fit is, but for a scale, this one's once ``restored``."""
         return operator
 
     def units(self, chances: Reals) -> Reals | None:
@@ -117,9 +117,9 @@ class Design:
     def scheme(self) -> Route | None:
         """The best scheme that the labels of letters hold. Raises ValueError if there are no data.
 
-        Other axes may determine as much in principle, and yet only with enormous noise. Beside
-        them only tomography counts: a scan passes through a lesser scheme by accident, and that
-        would assume a target.
+        Other axes may determine as much in principle, and yet only with enormous noise. If there
+        are any, the only scheme is tomography: a lesser one would ignore those settings, and
+        assume a target.
         """
         if set(self.labels) <= {"III"}:
             raise ValueError(f"These data are empty. {self._advice(ROUTES)}")

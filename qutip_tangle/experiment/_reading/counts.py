@@ -140,7 +140,11 @@ def _check_limit(name: str, shots: Any) -> None:
 
 
 def _tossed_range(low: Reals, high: Reals, label: Label, is_parity: bool) -> tuple[Reals, Reals]:
-    """The certain shots get their coins; a shot in doubt may land wherever its coins could."""
+    """The ranges of the counts, once coins have replaced the bits that were not measured.
+
+    Coins are tossed only for the certain shots. A shot in doubt widens the range of every outcome
+    that agrees with its measured bits.
+    """
     alike = pooling(label, is_parity) > 0
     if not is_parity:
         tossed = _tossed(low, label)
