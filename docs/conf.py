@@ -16,10 +16,10 @@ nitpicky = True  # a link in a docstring must lead somewhere
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-smartquotes = False  # quotation marks stand around the values of arguments
+smartquotes_action = "D"  # only dashes: quotation marks stand around the values of arguments
 
 autodoc_typehints = "none"
-autodoc_member_order = "bysource"
+autodoc_member_order = "groupwise"
 napoleon_use_param = False
 napoleon_use_rtype = False
 napoleon_custom_sections = [("Attributes", "params_style"), ("Raises", "params_style")]

@@ -19,6 +19,8 @@ logger = logging.getLogger(__name__)
 
 NUMBER = re.compile(r"\s*\\qquad\s*\((\d+)\)\s*$")
 CITATION = re.compile(r"(?<![^\s(])(\(\d{1,2}\))")
+UNBROKEN = re.compile(r"(\b\d+(?:\.\d+)?e-\d+)")
+PUNCTUATION = re.compile(r"[.,;:)]*")
 CODE = re.compile(r"^```.*?^```|`[^`]*`", re.DOTALL | re.MULTILINE)
 FORMULA = re.compile(r"\$\$[^$]+\$\$|\$[^$]+\$")
 NOT_ON_GITHUB = {
@@ -80,8 +82,27 @@ def link_numbers(app, doctree):
         text.parent.replace(text, parts)
 
 
+def keep_together(app, doctree):
+    """A browser would end a line between a formula and its comma, and in the middle of 1e-7."""
+    for formula in doctree.findall(nodes.math):
+        text = formula.next_node(descend=False, siblings=True)
+        if isinstance(text, nodes.Text):
+            formula["punctuation"] = marks = PUNCTUATION.match(text)[0]
+            formula.parent[formula.parent.index(formula) + 1] = nodes.Text(text[len(marks) :])
+    for paragraph in list(doctree.findall(nodes.paragraph)):
+        children, paragraph.children = paragraph.children, []
+        for child in children:
+            if not isinstance(child, nodes.Text):
+                paragraph += child
+                continue
+            for k, part in enumerate(UNBROKEN.split(child)):
+                paragraph += (
+                    nodes.inline("", part, classes=["unbroken"]) if k % 2 else nodes.Text(part)
+                )
+
+
 def mathml(latex, node):
-    displayed = isinstance(node, nodes.math_block)
+    latex, displayed = latex.strip(), isinstance(node, nodes.math_block)
     try:
         return CONVERTER.convert_with_local_state(latex, displaystyle=displayed)
     except LatexError as error:
@@ -90,7 +111,8 @@ def mathml(latex, node):
 
 
 def write_inline(writer, node):
-    writer.body.append(f'<span class="formula">{mathml(node.astext(), node)}</span>')
+    formula = mathml(node.astext(), node) + node.get("punctuation", "")
+    writer.body.append(f'<span class="unbroken">{formula}</span>')
     raise nodes.SkipNode
 
 
@@ -115,4 +137,5 @@ def setup(app):
     app.add_html_math_renderer("mathml", (write_inline, None), (write_displayed, None))
     app.connect("source-read", check_source)
     app.connect("doctree-read", link_numbers)
+    app.connect("doctree-read", keep_together)
     app.connect("build-finished", copy_font)

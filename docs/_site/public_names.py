@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 MODULES = qutip_tangle, qutip_tangle.experiment, qutip_tangle.plots
 PUBLIC = {name: module for module in MODULES for name in module.__all__}
-MENTION = re.compile(r"(?:qutip_tangle\.)?(?:experiment\.|plots\.)?(\w+)")
+MENTION = re.compile(r"(?:qutip_tangle\.)?(?:experiment\.|plots\.)?(\w+)(?:[.(].*)?")
 
 
 def write_pages(app):

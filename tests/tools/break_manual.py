@@ -13,7 +13,7 @@ FAULTS = [
     ("docs/concepts.md", r"An unknown $\tangle$.", r"Cannot typeset \tangle"),
     ("docs/concepts.md", "$$\n\\sqrt{x\n$$", r"Cannot typeset \sqrt{x"),
     ("docs/concepts.md", r"A norm $\|x\|$.", r"Markdown changes $\|x\|$"),
-    ("docs/concepts.md", "Conjugates $a^*b^*c$.", "Markdown changes $a^*b^*c$"),
+    ("docs/concepts.md", "A product $a*b*c$.", "Markdown changes $a*b*c$"),
     ("docs/concepts.md", "[About $q$](input.md)", "Markdown changes $q$"),
     ("docs/concepts.md", r"A trace $\operatorname{tr}X$.", r"GitHub refuses \operatorname"),
     ("docs/concepts.md", "The non-$x$ part.", "GitHub needs a space or ( before $x$"),

@@ -1,7 +1,8 @@
 """Photograph every page of the built manual, as a laptop and a phone show it without a network.
 
 It needs ``pip install playwright``, and chromium on PATH. It fails on a page that is wider than the
-screen, or that asks the network for anything.
+screen or asks the network for anything, and on a box that must be scrolled. Only code and tables
+may scroll, and only on the phone.
 """
 
 import argparse
@@ -12,6 +13,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 SCREENS = {"laptop": {"width": 1366, "height": 768}, "phone": {"width": 390, "height": 844}}
+MUST_FIT = {"laptop": ".equation > div, pre, .table-wrapper", "phone": ".equation > div"}
+CUT_OFF = "boxes => boxes.filter(b => b.scrollWidth > b.clientWidth + 1).map(b => b.textContent)"
 
 
 def main():
@@ -32,6 +35,8 @@ def main():
                 tab.screenshot(path=arguments.pictures / screen / f"{name}.png", full_page=True)
                 if tab.evaluate("document.documentElement.scrollWidth") > size["width"]:
                     faults.add(f"{name} is wider than the {screen}.")
+                for text in tab.eval_on_selector_all(MUST_FIT[screen], CUT_OFF):
+                    faults.add(f"{name} cuts off {text.strip()[:40]!r} on the {screen}.")
     print(*sorted(faults), f"{len(faults)} faults.", sep="\n")
     return bool(faults)
 
