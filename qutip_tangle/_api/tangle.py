@@ -144,7 +144,7 @@ class Tangle(TangleData, ActsAsValue):
         """Write a proof file, which :func:`load` reads and anyone can check without this package.
 
         ``python -m qutip_tangle.check FILE`` checks it, and so does a copy of ``check.py``. The
-        file's upper bound counts no tangle as 0, so it can be slightly above ``upper``.
+        file's upper bound keeps even the smallest tangles, so it can be slightly above ``upper``.
 
         Parameters
         ----------

@@ -30,7 +30,7 @@ class PlaneProof:
     margin : float
         Positive.
     plain, inside : ndarray, shapes (n, 3, 3) and (m, 3, 2)
-        Polynomials, whose entry (j, k) multiplies ``conj(z)**j z**k``. The manual's page on proofs
+        Polynomials, whose entry (j, k) multiplies ``conj(z)**j z**k``. The page :doc:`/proofs`
         says how their squares bound Det from below at ``g + z phi``.
 
     Examples

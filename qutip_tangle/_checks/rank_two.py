@@ -30,7 +30,7 @@ class RankTwoProof:
 
         tau3(g) (|l|² - (1 + margin) (|b|² + penalty |e|²) - (1 + 1/margin) |l - a|²)
 
-    It holds on every state, of any rank. The manual's page on proofs derives it from the
+    It holds on every state, of any rank. The page :doc:`/proofs` derives it from the
     positivity of one 4 x 4 matrix. Every real and imaginary part is 0, or between 1e-60 and 1e60
     in size.
 

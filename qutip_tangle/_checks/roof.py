@@ -34,7 +34,7 @@ MOST_ZONES, MOST_BLOCKS, MOST_SQUARES = 32, 8, 512
 class RoofProof:
     """The proof that ``|GHZ><GHZ| - N`` is a witness, held by a :class:`Certificate`.
 
-    The manual's page on proofs has the theorem. It needs N to be positive, and a polynomial D in
+    The page :doc:`/proofs` has the theorem. It needs N to be positive, and a polynomial D in
     three one-qubit kets to be positive, which ``squares`` show.
 
     Attributes

@@ -26,7 +26,7 @@ class SupportProof:
     """The proof that ``|GHZ><GHZ| - N`` is a witness, held by a :class:`Certificate`.
 
     It serves where N is very large outside a subspace of two to four dimensions, as it can be for
-    a state with that support. Write a ket as ``basis @ (1, z, e)``. The manual's page on proofs
+    a state with that support. Write a ket as ``basis @ (1, z, e)``. The page :doc:`/proofs`
     shows from ``squares`` that no ket with ``|z|² + |e|² < 1`` has zero tangle. The witness holds
     on every state, of any rank.
 

@@ -44,7 +44,7 @@ def _lengths(rows: Any) -> Shape:
 
 
 def _is_density_matrix(rows: Any) -> bool:
-    """Eight normalised kets never pass for one: their squared entries add up to 8, not to 1."""
+    """False for eight normalised kets, whose squared entries add up to 8 and not to at most 1."""
     if getattr(rows, "shape", (8, 8)) != (8, 8):
         return False
     try:

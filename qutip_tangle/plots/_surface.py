@@ -22,7 +22,8 @@ def plot_tau3_surface(
 ) -> tuple[Any, Any]:
     """The exact tangle over the triangle of GHZ-symmetric states: Figs. 2 and 3 of the paper.
 
-    What hides what is fixed for the initial view.
+    The surfaces are painted from back to front, as seen from the initial view. If you turn the view
+    far, a surface may cover one that should be in front of it.
 
     Parameters
     ----------

@@ -111,13 +111,13 @@ def speed():
         times = np.min([[timed(call)[0] / n for call, n in calls] for _ in range(5)], axis=0)
         memory = peak_megabytes(partial(tau3_lower_bound, result))
         rows.append([name, *(f"{1e6 * each:.0f}" for each in times), f"{memory:.1f}"])
-    header = ["Model", *(f"`{method}`" for method in METHODS), "`filter`, one state"]
+    header = ["Model", *(f'`"{method}"`' for method in METHODS), '`"filter"`, one state']
     header += ["`concurrence`", "`mesolve`", "Plain paper", "Peak MB"]
     table("Microseconds per state", header, rows)
 
 
 def curves():
-    rows = []
+    times, details, missed = [], [], []
     for name, model in MODELS.items():
         result, finer = solve(model), solve(model, 10 * STEPS)
         calls = [partial(tau3_bounds, result, method="roof"), partial(three_tangle, result)]
@@ -127,14 +127,15 @@ def curves():
             partial(tau3_upper_bound, method="roof", tolerance=1e-5), result.states[25::50]
         )
         errors = np.abs(found[1].value[25::50] - tight)
-        shares = [f"{np.mean(found[k].converged):.1%}" for k in (1, 3)]
+        missed.append([np.sum(~found[k].converged) for k in (1, 3)])
         sizes = [f"{len(pickle.dumps(each)) / each.value.size / 1e3:.1f}" for each in found[1:]]
-        rows.append(
-            [name, *(f"{each:.1f}" for each in seconds), *shares, f"{errors.max():.0e}", *sizes]
-        )
+        times.append([name, *(f"{each:.1f}" for each in seconds)])
+        details.append([name, *sizes, f"{errors.max():.0e}"])
     header = ["Model", "`tau3_bounds`", "`three_tangle`", "10,000 steps", '`"ckw"`']
-    header += ["Converged", "Converged, ckw", "Error of `value`", "kB", "kB, 10,000", "kB, ckw"]
-    table("Seconds for 1000 steps, and kB a state", header, rows)
+    table("Seconds for 1000 steps", header, times)
+    print('Brackets wider than 1e-3, for "sqrt" and "ckw":', *np.sum(missed, axis=0))
+    header = ["Model", "1000 steps", "10,000 steps", '`"ckw"`', "Error of `value`"]
+    table("kB a state", header, details)
     finer = solve(MODELS["Thermal bath"], 10 * STEPS)
     calls = partial(tau3_bounds, finer, method="roof"), partial(three_tangle, finer)
     table(
@@ -244,11 +245,13 @@ def tightness():
         return seconds / len(states), np.array(values)
 
     seconds, brackets = each_state(tau3_bounds, method="roof", tolerance=1e-5)
-    found = {f"`{name}`": each_state(tau3_lower_bound, method=name) for name in [*METHODS, "sos"]}
-    found["`roof`"] = each_state(tau3_lower_bound, method="roof")
-    found["`roof`, `tolerance=1e-5`"] = seconds, brackets[:, 0]
+    found = {
+        f'`"{name}"`': each_state(tau3_lower_bound, method=name)
+        for name in [*METHODS, "sos", "roof"]
+    }
+    found['`"roof"`, `tolerance=1e-5`'] = seconds, brackets[:, 0]
     found["`three_tangle(...).value`"] = each_state(lambda rho: three_tangle(rho).value)
-    found["`decomposition`, from above"] = each_state(tau3_upper_bound)
+    found['`"decomposition"`, from above'] = each_state(tau3_upper_bound)
     rows = []
     for name, (seconds, values) in found.items():
         gaps = np.split(
