@@ -32,4 +32,5 @@ html_math_renderer = "mathml"
 html_static_path = ["_site/style.css"]
 html_css_files = ["style.css"]
 html_copy_source = False
+html_use_index = False  # api.md is the index
 html_show_copyright = False

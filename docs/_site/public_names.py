@@ -47,10 +47,19 @@ def is_field(app, what, name, member, skip, options):
 
 
 def link_mentions(app, doctree):
-    for code in [] if "/" in app.env.docname else list(doctree.findall(nodes.literal)):
+    """A docstring's types are in italics, and the rest of its names are code."""
+    page = app.env.docname
+    folder = "" if page.startswith("api/") else "api/"
+    kinds = nodes.literal if folder else (nodes.literal, nodes.emphasis)
+    for code in list(doctree.findall(lambda node: isinstance(node, kinds))):
         mention = MENTION.fullmatch(code.astext())
-        if mention and mention[1] in PUBLIC and isinstance(code.parent, nodes.paragraph):
-            link = nodes.reference(refuri=f"api/{mention[1]}.html", internal=True)
+        in_text = isinstance(code.parent, nodes.paragraph) or code.parent.get("translatable")
+        if not mention or not in_text:
+            continue
+        name = mention[1]
+        # In a docstring, a word in lower case may be an argument, such as settings.
+        if name in PUBLIC and (folder or (name[0].isupper() and page != f"api/{name}")):
+            link = nodes.reference(refuri=f"{folder}{name}.html", internal=True)
             code.replace_self(link)
             link += code
 

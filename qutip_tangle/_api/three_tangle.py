@@ -53,6 +53,11 @@ def three_tangle(
     seed : int
         Fixes the random starts. NumPy's global generator is not used.
 
+    Returns
+    -------
+    Tangle
+        With the leading shape of ``states``.
+
     Raises
     ------
     KeyboardInterrupt, MemoryError, RuntimeError

@@ -13,7 +13,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 SCREENS = {"laptop": {"width": 1366, "height": 768}, "phone": {"width": 390, "height": 844}}
-MUST_FIT = {"laptop": ".equation > div, pre, .table-wrapper", "phone": ".equation > div"}
+MUST_FIT = {"phone": "html, .content, .equation > div"}
+MUST_FIT["laptop"] = MUST_FIT["phone"] + ", pre, .table-wrapper"
 CUT_OFF = "boxes => boxes.filter(b => b.scrollWidth > b.clientWidth + 1).map(b => b.textContent)"
 
 
@@ -33,8 +34,6 @@ def main():
                 tab.goto(page.as_uri())
                 name = "-".join(page.relative_to(arguments.site.resolve()).with_suffix("").parts)
                 tab.screenshot(path=arguments.pictures / screen / f"{name}.png", full_page=True)
-                if tab.evaluate("document.documentElement.scrollWidth") > size["width"]:
-                    faults.add(f"{name} is wider than the {screen}.")
                 for text in tab.eval_on_selector_all(MUST_FIT[screen], CUT_OFF):
                     faults.add(f"{name} cuts off {text.strip()[:40]!r} on the {screen}.")
     print(*sorted(faults), f"{len(faults)} faults.", sep="\n")
