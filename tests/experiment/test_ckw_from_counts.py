@@ -1,5 +1,7 @@
 """Bounds on the CKW tangle from counts and from expectation values."""
 
+from fractions import Fraction
+
 import laboratory as lab
 import numpy as np
 import physics as ph
@@ -105,6 +107,17 @@ def test_the_held_out_shots_have_no_say_in_the_bet_and_win_one_over_alpha(spy):
     (_, one), (_, other) = bounds
     assert one.bet.is_ckw and all(map(np.array_equal, one.bet, other.bet))
     assert lab.wealth(other.bet, second, lower) == approx(20)
+
+
+def test_the_average_of_a_witness_owns_up_to_its_rounding(spy):
+    witnesses, averages = spy(ckw, "best_witness"), spy(ckw, "_ceiling")
+    lower_of(lab.measured(GOOD, ex.settings("pit"), 1000), convention="ckw")
+    ((_, witness),), ((_, average),) = witnesses, averages
+    exact, errors = np.vectorize(Fraction), []
+    for part in (np.real, np.imag):
+        terms = [exact(part(ph.conjugated(witness.matrix, p))) for p in ph.permutation_matrices()]
+        errors.append(np.abs(sum(terms) / 6 - exact(part(average.matrix))).sum())
+    assert 0 < sum(errors) < np.finfo(float).eps * average.size
 
 
 def test_a_search_that_breaks_down_leaves_the_square(spy):

@@ -3,6 +3,7 @@
 import io
 import pickle
 from collections import defaultdict
+from fractions import Fraction
 from functools import reduce
 from itertools import product
 
@@ -19,6 +20,7 @@ from qutip_tangle import UnphysicalStateWarning
 from qutip_tangle import experiment as ex
 from qutip_tangle.experiment import _bounds
 from qutip_tangle.experiment._confidence import bets, unknown_rate
+from qutip_tangle.experiment._designs import tomography
 from qutip_tangle.experiment._designs.data import Orders
 from qutip_tangle.experiment._designs.projectors import Projectors
 from qutip_tangle.experiment._reading.expectations import read_expectations
@@ -81,6 +83,7 @@ def test_a_separable_state_on_the_usual_projectors_gets_no_bound():
 def test_the_scores_add_up_to_a_witness():
     estimate = ex.tau3_from_counts(ex.coincidences(USUAL))
     assert operator_of(estimate.scores) == approx(estimate.witness.full(), abs=1e-9)
+    assert np.vdot(estimate.witness.full(), GOOD).real == approx(estimate.value, abs=0.06)
     starts = [ph.GHZ_KET, ph.W_KET, ph.BASIS[0]]
     assert ph.lowest_margin(estimate.witness.full(), np.random.default_rng(0), starts) > 0
     assert estimate.shots == sum(USUAL.values()) > estimate.held_out > 0.7 * estimate.shots
@@ -109,6 +112,44 @@ def test_every_tangle_below_the_bound_is_refuted_though_some_units_are_negative(
     bound, tangles = unknown_rate.refuted(gains, slopes, counts, 0.05), np.linspace(0, 1, 101)[:-1]
     wins = np.log1p(gains - np.outer(tangles, slopes)) @ counts >= np.log(20)
     assert (tangles <= bound).tolist() == np.logical_and.accumulate(wins).tolist()
+
+
+@pytest.mark.parametrize("offset", [0.0, 1.0])
+def test_no_count_can_lose_all_wealth_against_any_tangle(offset):
+    # With scores of 0 nothing else holds the stake down.
+    counts = ex.coincidences(lab.photons(GOOD, HEMISPHERE, 100))
+    design = counts.read(Orders(), False, None, 0.0, None).design
+    bet = bets.rated(design, offset, np.zeros((1, 64)), np.ones((1, 64)), np.array([[9.0]]), 0.05)
+    factors = 1 + bet.stake * np.outer(bet.offset - np.linspace(0, 1, 5), bet.units)
+    assert 0 < factors.min() < 0.1
+
+
+def test_counts_that_measure_no_rate_win_nothing():
+    bet = bets.Bet(0.0, 0.0, np.array([[0.0, 1.0]]), 0.5, 0.0, units=np.array([[1.0, -1.0]]))
+    assert bets.settled(bet, np.array([[0.0, 100.0]]), 0.05).lower < 0
+    counts = ex.coincidences(dict.fromkeys(USUAL, 0) | {"DDR": 100})
+    with pytest.raises(ValueError, match="no rate to divide by"):
+        ex.tau3_from_expectations(counts)
+
+
+def test_an_unmeasured_observable_is_not_taken_for_zero():
+    # These are ZZZ and XXX, where the rate gives the missing count.
+    counts = lab.photons(GOOD, "HV", 10**12) | lab.photons(GOOD, "DA", 10**12)
+    del counts["AAA"]
+    expected = ex.tau3_from_expectations(lab.expectations(GOOD, ["ZZZ", "XXX"]))
+    assert ex.tau3_from_expectations(ex.coincidences(counts)) == approx(expected, abs=1e-3)
+
+
+def test_a_distance_from_the_identity_that_rounds_to_zero_is_not_zero():
+    rows, weights = np.eye(64)[:1] / 3, np.array([[3.0]])
+    assert (weights @ rows)[0, 0] == 1
+    assert tomography.distance_from_identity(rows, weights) >= 1 - 3 * Fraction(1 / 3) > 0
+
+
+def test_units_that_are_far_from_the_identity_prove_nothing(spy):
+    counts = ex.coincidences(USUAL)
+    spy(Projectors, "units", lambda units: 2.5 * units)
+    assert ex.tau3_from_counts(counts, convention="ckw").lower == 0
 
 
 def test_units_that_miss_the_identity_are_paid_for(spy):
@@ -205,6 +246,7 @@ def test_bad_coincidences_are_told_their_cure(counts, message):
         {"bit_order": "little"},
         {"label_order": "little"},
         {"permuted": True},
+        {"permuted": np.arange(3)},
         {"qubits": (0, 1, 2)},
         {"readout": (0.01, 0.01)},
         {"readout_uncertainty": 0.01},

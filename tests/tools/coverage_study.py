@@ -50,6 +50,7 @@ TURNED_STATES = {
     "Nearly pure, turned": ph.conjugated(ph.ghz_w(0.99), TURN),
     "Pure, turned": ph.conjugated(ph.GHZ, TURN),
 }
+ALL_STATES = HARD_STATES | TURNED_STATES
 PROJECTORS = {"64 projectors": "HVDR", "SIC": lab.SIC}
 
 
@@ -58,7 +59,7 @@ def true_tangle(name, convention):
     """To 1e-5 or so. The tests compare such values with closed forms."""
     if name in ("W", "Product", "Threshold"):
         return 0
-    return three_tangle((HARD_STATES | TURNED_STATES)[name], convention=convention).value
+    return three_tangle(ALL_STATES[name], convention=convention).value
 
 
 def experiments(rho, design, shots, runs, errors=lab.IDEAL):
@@ -206,14 +207,14 @@ def coincidences(runs=20):
         print(f"HHH and VVV at a rate of {rate}: {np.sum(bounds > 0)} of {5 * runs} are positive.")
 
 
-def interval(runs=20, design="tomography", states=HARD_STATES | TURNED_STATES):
+def print_intervals(design, runs, states, conventions=("sqrt", "ckw"), numbers=(50, 5000)):
     """The misses of the lower and of the upper end, and the mean interval."""
     print(f"| {runs} runs of {design} | Shots | Tangle | Misses | Mean interval | Seconds |")
-    for convention, name, shots in product(("sqrt", "ckw"), states, (50, 5000)):
-        truth, start = true_tangle(name, convention), time.process_time()
+    for convention, name, shots in product(conventions, states, numbers):
+        rho, truth, start = ALL_STATES[name], true_tangle(name, convention), time.process_time()
         found = [
             experiment.tangle_from_counts(counts, convention=convention, seed=run)
-            for run, counts in enumerate(experiments(states[name], design, shots, runs))
+            for run, counts in enumerate(experiments(rho, design, shots, runs))
         ]
         lower, upper = np.array([(each.lower, each.upper) for each in found]).T
         print(
@@ -224,13 +225,23 @@ def interval(runs=20, design="tomography", states=HARD_STATES | TURNED_STATES):
         )
 
 
+def interval(runs=20):
+    """The interval from tomography."""
+    print_intervals("tomography", runs, ALL_STATES)
+
+
+def upper_end(runs=120):
+    """More runs where the upper end comes nearest to the tangle."""
+    print_intervals("tomography", runs, ["Rank two", "Nearly pure, turned"], ["sqrt"], [5000])
+
+
 def photon_interval(runs=10):
-    """The same for the 64 projectors, on the two hard states that have a tangle."""
-    interval(runs, "64 projectors", {x: HARD_STATES[x] for x in ("Rank two", "Nearly pure")})
+    """The interval from the 64 projectors."""
+    print_intervals("64 projectors", runs, HARD_STATES)
 
 
-PARTS = designs, unsymmetric, rounding, calibration, coverage, reduced
-PARTS = {part.__name__: part for part in (*PARTS, ckw, coincidences, interval, photon_interval)}
+PARTS = designs, unsymmetric, rounding, calibration, coverage, reduced, ckw, coincidences
+PARTS = {part.__name__: part for part in (*PARTS, interval, upper_end, photon_interval)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="The tables of the manual's pages on counts.")

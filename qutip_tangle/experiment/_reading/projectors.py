@@ -58,7 +58,7 @@ class Coincidences:
             shots is not None,
             orders.bits != "big",
             orders.labels != "big",
-            permuted not in (False, np.False_),
+            permuted is not False and permuted is not np.False_,
             orders.qubits is not None,
             readout is not None,
             not keywords.is_within(spread, 0, 0),
