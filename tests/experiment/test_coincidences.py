@@ -231,6 +231,7 @@ def test_unequal_times_that_no_state_explains_warn():
         ({}, "add up to 0"),
         (list(USUAL.values()), r"zip\(projectors, counts\)"),
         (pd.DataFrame({"projector": list(USUAL), "count": 1}), "set_index"),
+        (pd.read_csv(io.StringIO("name;n\nHHH;1\nVVV;2"), index_col=0), r"\(2, 0\).*separator"),
     ],
 )
 def test_bad_coincidences_are_told_their_cure(counts, message):

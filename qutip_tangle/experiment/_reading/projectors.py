@@ -134,10 +134,16 @@ def _pairs(counts: Any) -> tables.Pairs:
         return list(table[~is_empty].items())
     if table is None and (pairs := by_label(counts)) is not None:
         return pairs
+    got, cure = type(counts).__name__, "For a row of counts, pass zip(projectors, counts)."
+    if table is not None:
+        got = f"table of the shape {table.shape}"
+        cure = (
+            "Pass one column, as in frame.set_index('projector')['count']. If a file's columns "
+            "ran together, give pd.read_csv its separator."
+        )
     raise TypeError(
         "coincidences needs one count for each projector, as in {'HHV': 123, ...}, or such pairs "
-        f"or a Series, but got a {type(counts).__name__}. Of a table with several columns, pass "
-        "frame.set_index('projector')['count']. For a row of counts, pass zip(projectors, counts)."
+        f"or a Series, but got a {got}. {cure}"
     )
 
 
