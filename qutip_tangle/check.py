@@ -44,7 +44,8 @@ from typing import Any
 
 TRUSTED = """Taken on trust, besides Python's integers and this program:
 - The arguments in docs/proofs.md. Among them is the theorem on null kets, which the witnesses
-  "roof", "zones", "rank_two" and "support" need. No person outside the project has reviewed it.
+  "roof", "zones", "rank_two", "support" and "contraction" need. No person outside the project
+  has reviewed it.
 - For "roof" and "zones", the classes of three-qubit kets (Duer, Vidal and Cirac, 2000).
 - For "tangent", the tangle of GHZ-symmetric states (Eltschka and Siewert, arXiv:1310.8311).
 - That the states in the file are those that you care about. --matrices prints them all."""
@@ -158,6 +159,10 @@ def times(a: Matrix, b: Matrix) -> Matrix:
 def gram(a: Matrix) -> Matrix:
     """A† A."""
     return times(dagger(a), a)
+
+
+def squared_norm(ket: Sequence[Number]) -> Fraction:
+    return sum((x * x.conjugate() for x in ket), ZERO).real()
 
 
 def trace_of_product(a: Matrix, b: Matrix) -> Fraction:
@@ -453,13 +458,19 @@ def plane(proof: Any, convention: str) -> Matrix:
     return combination((1, gram([a])), (-1, gram([b])), (-eta, IDENTITY), (eta - 2 - 4 / eta, e))
 
 
-def support(proof: Any, convention: str) -> Matrix:
-    """X is a witness if it is positive only on a ball of kets, in which Det has no zero."""
-    witness, basis, eta = candidate(proof), matrix(proof["basis"]), Fraction(proof["margin"])
-    require(eta > 0, "the margin is not positive")
+def below_cone(proof: Any) -> tuple[Matrix, Matrix]:
+    """X and the basis, if X is below |a|² - |u|² on basis @ (a, u)."""
+    witness, basis = candidate(proof), matrix(proof["basis"])
     moved = times(dagger(basis), times(witness, basis))
     below = combination((1, diagonal([1] + [-1] * 7)), (-1, moved))
-    require(is_positive(below), "it is not below 1 - |z|^2 - |e|^2")
+    require(is_positive(below), "it is not below |a|^2 - |u|^2")
+    return witness, basis
+
+
+def support(proof: Any, convention: str) -> Matrix:
+    """X is a witness if it is positive only on a ball of kets, in which Det has no zero."""
+    (witness, basis), eta = below_cone(proof), Fraction(proof["margin"])
+    require(eta > 0, "the margin is not positive")
 
     # The wide coordinates z are letters, and the narrow ones e are digits.
     z = "xyz"[: int(proof["wide"])]
@@ -493,7 +504,26 @@ def up_to(letters: str, degree: int) -> list[str]:
     return list(map("".join, combinations_with_replacement(["", *letters], degree)))
 
 
-PROOFS = {f.__name__: f for f in (tangent, sum_of_squares, roof, zones, rank_two, plane, support)}
+def contraction(proof: Any, convention: str) -> Matrix:
+    """As "support", where S† M S - M > 0 shows that Det has no zero in the ball."""
+    (witness, basis), q, w = below_cone(proof), matrix(proof["scaling"]), matrix(proof["skew"])
+    sums = (w[k][n] + w[n][k] for k in range(8) for n in range(8))
+    require(not any(x.abs_squared() for x in sums), "W is not antisymmetric")
+
+    # Row 2k + i of the entries is row i of q A, for ket k of the basis.
+    bit = 4 >> int(proof["qubit"])
+    pairs = [times(q, [basis[k], basis[k + bit]]) for k in range(8) if not k & bit]
+    entries = [[pair[i][k] for pair in pairs] for k in range(8) for i in range(2)]
+    turned = [[d, ZERO - c, ZERO - b, a] for a, b, c, d in entries]
+    skew = [[Number(j - i) * x for x in row for j in range(2)] for row in w for i in range(2)]
+    s = combination((1, times(entries, list(paired(*turned)))), (1, skew))
+    rest = combination((1, gram(s[:2])), (-1, gram(s[2:])), (-1, diagonal([1] * 2 + [-1] * 14)))
+    require(is_positive(rest), "Det is not proved nonzero")
+    return witness
+
+
+KINDS = tangent, sum_of_squares, roof, zones, rank_two, plane, support, contraction
+PROOFS = {each.__name__: each for each in KINDS}
 
 
 # 3. The bounds on one state, and on all that its uncertainty admits -------------------------------
@@ -539,7 +569,7 @@ def upper_bound(state: State, record: Any, convention: str) -> Fraction:
     shrink = state.scale / max(norm_above(gram(mixing)), Fraction(1))
     upper = trace(state.rho)
     for ket in times(mixing, list(paired(*state.factor))):
-        weight = shrink * sum((x * x.conjugate() for x in ket), ZERO).real()
+        weight = shrink * squared_norm(ket)
         squared = shrink**4 * hyperdeterminant(ket).abs_squared()
         if convention == "sqrt":
             upper += 2 * root_above(root_above(squared)) - weight
@@ -557,6 +587,26 @@ def upper_bound(state: State, record: Any, convention: str) -> Fraction:
         lowest = Fraction(0)
     share = state.radius and state.radius / max(lowest * state.scale, state.radius)
     return min(upper + 2 * change, upper + share * (1 - upper) + state.trace_radius, Fraction(1))
+
+
+def upper_bound_by_cut(state: State, cut: Any, convention: str) -> Fraction:
+    """For the columns y of V diag(d) M, the kets sigma y are members of every admitted sigma.
+
+    They are scaled so that Y† (rho + r I) Y <= I, and each is within r |y| of rho y.
+    """
+    basis, mixing = times(state.factor, diagonal(cut["scales"])), matrix(cut["mixing"])
+    widened = combination((1, state.rho), (state.radius, IDENTITY))
+    excess = norm_above(times(dagger(basis), times(widened, basis))) * norm_above(gram(mixing))
+    columns, saved = times(mixing, list(paired(*basis))), Fraction(0)
+    for y, ket in paired(columns, times(columns, list(paired(*state.rho)))):
+        weight, squared = squared_norm(ket), hyperdeterminant(ket).abs_squared()
+        size, shift = root_above(weight), state.radius * root_above(squared_norm(y))
+        if convention == "sqrt":
+            tangle = 2 * root_above(root_above(squared) + shift * (size + shift) ** 3)
+        else:
+            tangle = 4 * root_above(squared / (weight**2 or 1)) + 2 * shift * (2 * size + shift)
+        saved += max(weight - 2 * size * shift - tangle, Fraction(0))
+    return trace(state.rho) + state.trace_radius - saved / max(excess, Fraction(1))
 
 
 def verdicts(file: Any) -> Iterator[tuple[State, float, float, str | None]]:
@@ -583,6 +633,8 @@ def verdicts(file: Any) -> Iterator[tuple[State, float, float, str | None]]:
             below = lower_bound(state, operator, record, convention, kind)
             require(lower <= below, f"the lower bound; its witness gives {shown(below)}")
             above = upper_bound(state, record, convention)
+            if file["format"] > 1 and record["cut"]:
+                above = min(above, upper_bound_by_cut(state, record["cut"], convention))
             require(above <= upper, f"the upper bound; its decomposition gives {shown(above)}")
             require(lower <= value <= upper, f"the value {value!r} is not between the bounds")
         except UnprovedError as fault:
@@ -608,7 +660,7 @@ ARCHIVES |= {"xz": b"\xfd7zXZ", "zstd": b"[(]\xb5/\xfd", "7z": b"7z\xbc\xaf", "r
 
 
 class UnreadableError(Exception):
-    """The file is no proof file of format 1, or is beyond a limit."""
+    """The file is no proof file of format 1 or 2, or is beyond a limit."""
 
 
 def expect(holds: bool, fault: str) -> None:
@@ -741,11 +793,15 @@ FIELDS: dict[str, dict[str, Any]] = {
     "support": ROOF
     | {"basis": (8, (16, MODERATE)), "wide": range(4), "margin": MODERATE}
     | dict.fromkeys(["squares", "inner_squares"], (range(9), {"powers": (2, range(5))})),
+    "contraction": ROOF
+    | {"basis": (8, (16, MODERATE)), "qubit": range(3)}
+    | {"scaling": (2, (4, MODERATE)), "skew": (8, (16, MODERATE))},
 }
 
 
-def match_witness(proof: Any, where: str) -> None:
-    match(proof, {"kind": "|".join(FIELDS)}, where)
+def match_witness(proof: Any, where: str, version: float) -> None:
+    kinds = (kind for kind in FIELDS if version > 1 or kind != "contraction")
+    match(proof, {"kind": "|".join(kinds)}, where)
     match(proof, FIELDS[proof["kind"]], where)
     blocks = [("squares", block) for block in proof["squares"]] if proof["kind"] == "roof" else []
     for zone in proof["zones"] if proof["kind"] == "zones" else []:
@@ -772,8 +828,8 @@ def read(path: str) -> Any:
     expect(type(file) is dict and "format" in file, "it is JSON, but no proof file: no format")
     match(file, {"format": float}, "")
     later = f"it has the later format {file['format']:g}. Get a later check.py"
-    expect(file["format"] <= 1 or not file["format"].is_integer(), later)
-    expect(file["format"] == 1, "format must be 1")
+    expect(file["format"] <= 2 or not file["format"].is_integer(), later)
+    expect(file["format"] in (1, 2), "format must be 1 or 2")
     match(file, {"convention": "sqrt|ckw", "shape": (range(33), ANY)}, "")
     shape = list(map(int, file["shape"]))
     expect(math.prod(filter(None, shape)) <= MOST_ITEMS, "shape is too large")
@@ -784,10 +840,12 @@ def read(path: str) -> Any:
     match(file, dict.fromkeys(["lower", "upper", "value"], shaped(float)), "")
     match(file, {"witnesses": (ANY, dict), "states": (math.prod(shape), dict)}, "")
     for place, proof in enumerate(file["witnesses"]):
-        match_witness(proof, f"witnesses[{place}]")
+        match_witness(proof, f"witnesses[{place}]", file["format"])
     fields = {"factor": SQUARE, "radius": BOUNDED, "trace_radius": BOUNDED}
     fields |= {"witness": range(len(file["witnesses"])), "filters": (3, (2, (4, BOUNDED)))}
     fields |= {"mixing": (range(1, 513), (16, BOUNDED))}
+    if file["format"] > 1:
+        fields["cut"] = [{"scales": (8, BOUNDED), "mixing": fields["mixing"]}]
     for place, record in enumerate(file["states"]):
         match(record, fields, f"states[{place}]")
 

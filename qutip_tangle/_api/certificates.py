@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 import qutip
 
+from .._checks.contraction import ContractionProof
 from .._checks.integers import exact
 from .._checks.rank_two import RankTwoProof
 from .._checks.roof import RoofProof
@@ -51,7 +52,7 @@ class Certificate:
         The local filters, of unit determinant, or less where ``max_norm`` scales the witness down.
     v : float or None
         Where the witness on the filtered state touches the GHZ/W line; None if one of the next
-        four is set.
+        five is set.
     sos : SumOfSquares or None
         The witness on the filtered state and its proof, where the method "sos" gained anything.
     roof : RoofProof or None
@@ -60,6 +61,8 @@ class Certificate:
         The same for "roof" on a state of rank two, where no ``RoofProof`` met the tolerance.
     support : SupportProof or None
         The same on a state of rank four or less, or nearly so, where neither of those two met it.
+    contraction : ContractionProof or None
+        The same on a state near rank two, where none of those three met it.
     factor : ndarray, shape (8, 8)
         Defines the state exactly, and makes it positive whatever rounding does.
     uncertainty, trace_uncertainty : float
@@ -86,6 +89,7 @@ class Certificate:
     roof: RoofProof | None = None
     rank_two: RankTwoProof | None = None
     support: SupportProof | None = None
+    contraction: ContractionProof | None = None
 
     @property
     def norm(self) -> float:
@@ -113,7 +117,7 @@ class Certificate:
         (True, False)
         """
         try:
-            proofs = self.v, self.sos, self.roof, self.rank_two, self.support
+            proofs = self.v, self.sos, self.roof, self.rank_two, self.support, self.contraction
             (proof,) = (each for each in proofs if each is not None)
             radii = self.uncertainty, self.trace_uncertainty
             proved = prove(witness_of(proof), self.filters, self.factor, *radii)
@@ -202,6 +206,7 @@ def _certificate(method: str, evidence: Certified) -> Certificate:
         roof=proof if isinstance(proof, RoofProof) else None,
         rank_two=proof if isinstance(proof, RankTwoProof) else None,
         support=proof if isinstance(proof, SupportProof) else None,
+        contraction=proof if isinstance(proof, ContractionProof) else None,
         factor=ball.factor,
         uncertainty=ball.radius,
         trace_uncertainty=ball.trace_radius,

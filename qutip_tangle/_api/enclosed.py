@@ -25,7 +25,7 @@ from .._run.pools import ctrl_c_deferred
 from .._run.supervision import supervised
 from .._run.threads import one_blas_thread
 from . import output
-from .tangle_data import COUNTS, Evidence, TangleData
+from .tangle_data import COUNTS, Evidence, TangleData, cuts_of
 
 _Tangle = TypeVar("_Tangle", bound=TangleData)
 
@@ -124,7 +124,13 @@ class Run:
         lower = lower if old is None else np.maximum(lower, np.ravel(old.lower))
         converged = widths <= self._request.tolerance
         is_unmixed = np.array([np.array_equal(each, np.eye(8)) for each in above.mixings], bool)
-        upper = CONVENTIONS[self._name].loosened(states, above.value)
+        upper, cuts = CONVENTIONS[self._name].covering(states, above, lower)
+        if old is not None:
+            for k, (was, cut) in enumerate(
+                zip(np.ravel(old.upper), cuts_of(old._evidence), strict=True)
+            ):
+                if cut and was < upper[k]:
+                    upper[k], cuts[k] = max(was, above.value[k]), cut
         arrays = {
             "value": np.where(is_unmixed & ~converged, lower, above.value),
             "lower": lower,
@@ -146,6 +152,7 @@ class Run:
             ),
             filters=np.where(lower[:, None, None, None] > 0, below.filters, 0),
             mixings=tuple(above.mixings),
+            cuts=tuple(cuts),
             seed=self._request.seed,
         )
         return {name: output.shaped(values, shape) for name, values in arrays.items()} | {

@@ -1,5 +1,6 @@
 """Every public name of the top level, by which it then goes in pickles and in help."""
 
+from .._checks.contraction import ContractionProof as ContractionProof
 from .._checks.plane import PlaneProof as PlaneProof
 from .._checks.rank_two import RankTwoProof as RankTwoProof
 from .._checks.roof import RoofProof as RoofProof

@@ -165,10 +165,17 @@ class Exact:
         both = _matrix_product(np.hstack([total, -difference]), np.hstack([self.real, self.imag]).T)
         return Exact(both + both.T, both - both.T, self.scale**2 / 2)
 
+    def norm_above(self) -> Fraction:
+        """At least the largest eigenvalue of a Hermitian matrix, by Gershgorin's theorem."""
+        return (abs(self.real) + abs(self.imag)).sum(axis=1).max() * self.scale
+
     def squared_norm_above(self) -> Fraction:
-        """At least the largest eigenvalue of ``gram``, by Gershgorin's theorem."""
-        gram = self.gram()
-        return (abs(gram.real) + abs(gram.imag)).sum(axis=1).max() * gram.scale
+        """The same for ``gram``."""
+        return self.gram().norm_above()
+
+    def squared_moduli(self) -> Integers:
+        """Of the entries, as fractions."""
+        return (self.real**2 + self.imag**2) * self.scale**2
 
     def inner(self, other: "Exact") -> Fraction:
         """Re tr(self† other)."""

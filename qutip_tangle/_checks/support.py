@@ -11,7 +11,7 @@ from functools import cache
 from itertools import combinations_with_replacement, product
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .integers import Exact, Integers, collected, moderate, positive
 from .roof import MOST_BLOCKS, MOST_SQUARES, Blocks, negated_candidate
@@ -66,12 +66,10 @@ class SupportProof:
 
 def support_witness(proof: SupportProof) -> Exact:
     """The proof's witness. Raises ValueError unless the proof holds."""
-    negated, basis = negated_candidate(proof.weights, proof.rows), moderate(proof.basis)
+    witness, basis = below_cone(proof.weights, proof.rows, proof.basis)
     wide, margin = proof.wide, positive(proof.margin, "margin")
-    if basis.real.shape != (8, 8) or type(wide) is not int or not 1 <= wide <= MOST_WIDE:
-        raise ValueError(f"the basis must have the shape (8, 8), and 1 to {MOST_WIDE} wide kets")
-    if not (basis.dagger() @ negated @ basis + _SIGNATURE).is_positive():
-        raise ValueError("the witness is not below |a|² - |z|² - |e|²")
+    if type(wide) is not int or not 1 <= wide <= MOST_WIDE:
+        raise ValueError(f"the basis must have 1 to {MOST_WIDE} wide kets")
 
     terms = expansion(basis, wide)
     cubic, first = len(monomials(wide, 3)), 8 - wide
@@ -81,7 +79,15 @@ def support_witness(proof: SupportProof) -> Exact:
     taken = sum(_forms(proof.squares, wide, 4), inner.mapped(lambda f: times_depth(f, wide)))
     if not (terms.mapped(lambda c: c[:, :1]).gram() - taken).is_positive():
         raise ValueError("the squares do not prove the witness")
-    return negated.times(-1)
+    return witness
+
+
+def below_cone(weights: ArrayLike, rows: ArrayLike, basis: ArrayLike) -> tuple[Exact, Exact]:
+    """X and the basis. Raises ValueError unless X is below |a|² - |u|² on basis @ (a, u)."""
+    negated, kets = negated_candidate(weights, rows), moderate(basis, (8, 8))
+    if not (kets.dagger() @ negated @ kets + _SIGNATURE).is_positive():
+        raise ValueError("the witness is not below |a|² - |u|²")
+    return negated.times(-1), kets
 
 
 def monomials(wide: int, degree: int) -> list[tuple[int, ...]]:

@@ -5,11 +5,18 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .cut import Cut, hyperdeterminants, proved_by_cut
 from .integers import Exact, exact, root_above
 
 
 def proved_upper(
-    factor: ArrayLike, mixing: ArrayLike, radius: float, trace_radius: float, *, ckw: bool = False
+    factor: ArrayLike,
+    mixing: ArrayLike,
+    radius: float,
+    trace_radius: float,
+    cut: Cut | None = None,
+    *,
+    ckw: bool = False,
 ) -> Fraction:
     """What the kets in the columns of factor @ mixing prove, for every state within the radii.
 
@@ -25,12 +32,13 @@ def proved_upper(
         upper = sum((4 * root_above(each / weight**2) for each, weight in pairs if weight), rest)
     else:
         upper = sum((2 * root_above(root_above(each)) for each in determinants), rest)
+    by_cut = [] if cut is None else [proved_by_cut(root, cut, *radii, ckw=ckw)]
     if not any(radii):
-        return upper
+        return min([upper, *by_cut])
     distance = root_above(8 * radii[0])
     change = distance * (2 + distance) if ckw else root_above((1 + distance) ** 3 * distance)
     share = radii[0] / max(_lowest_below(root), radii[0]) if radii[0] else radii[0]
-    return min(upper + 2 * change, upper + share * (1 - upper) + radii[1], Fraction(1))
+    return min(upper + 2 * change, upper + share * (1 - upper) + radii[1], Fraction(1), *by_cut)
 
 
 def _members(root: Exact, mixing: Exact) -> tuple[list[Fraction], list[Fraction], Fraction]:
@@ -41,13 +49,8 @@ def _members(root: Exact, mixing: Exact) -> tuple[list[Fraction], list[Fraction]
     excess, trace = max(mixing.squared_norm_above(), Fraction(1)), root.inner(root)
     shrink = 1 / (excess * max(trace, Fraction(1)))
     kets = root @ mixing
-    a, b, c, d, e, f, g, h = (
-        Exact(*row, kets.scale) for row in zip(kets.real, kets.imag, strict=True)
-    )
-    middle = a * h - b * g - c * f + d * e
-    det = middle * middle - ((a * d - b * c) * (e * h - f * g)).times(4)
-    weights = (kets.real**2 + kets.imag**2).sum(axis=0) * (kets.scale**2 * shrink)
-    determinants = (det.real**2 + det.imag**2) * (det.scale**2 * shrink**4)
+    weights = kets.squared_moduli().sum(axis=0) * shrink
+    determinants = hyperdeterminants(kets).squared_moduli() * shrink**4
     return list(weights), list(determinants), min(trace, Fraction(1)) - weights.sum()
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .contraction import ContractionProof, contraction_witness
 from .integers import Exact, exact, float_below, root_above
 from .plane import PlaneProof, plane_witness
 from .rank_two import RankTwoProof, rank_two_witness
@@ -18,7 +19,9 @@ from .squares import SumOfSquares, proved_witness
 from .support import SupportProof, support_witness
 
 # A float is the v of a tangent plane.
-Proof = float | SumOfSquares | RoofProof | RankTwoProof | PlaneProof | SupportProof
+Proof = (
+    float | SumOfSquares | RoofProof | RankTwoProof | PlaneProof | SupportProof | ContractionProof
+)
 
 # What a check raises for evidence that is false, or that was edited into another type or shape.
 MALFORMED = ValueError, TypeError, AttributeError, LookupError, OverflowError
@@ -70,6 +73,8 @@ def witness_of(proof: Proof) -> Exact:
         return rank_two_witness(proof)
     if isinstance(proof, SupportProof):
         return support_witness(proof)
+    if isinstance(proof, ContractionProof):
+        return contraction_witness(proof)
     return roof_witness(proof) if isinstance(proof, RoofProof) else tangent_plane(proof)
 
 

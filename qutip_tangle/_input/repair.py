@@ -18,6 +18,9 @@ _ROUNDING = 1e-15
 # Smaller amplitudes are dropped, or their products would underflow.
 _NEGLIGIBLE = 1e-50
 
+# The rounding in a product of two 8 x 8 matrices and in a normalisation, as a multiple of eps.
+_SUMS = 12
+
 _CURE = (
     "Tighten the solver's tolerances or time step, or use more trajectories; for measured counts, "
     "use qutip_tangle.experiment.state_from_counts."
@@ -68,6 +71,9 @@ def repair(raw: Raw, uncertainty: float, *, scaled: bool) -> tuple[States, Findi
         # magnifies them. The repair moves the state, and so does an error in the trace.
         radius = uncertainty * raw.traced / np.clip(trace, uncertainty, 1)
         rescaling = np.minimum(np.abs(trace - 1), raw.kept * radius) * np.abs(values).max(axis=1)
+        # Even rounding counts, since it can move the tangle by its fourth root.
+        residual = (vectors * values[:, None]) @ dagger(vectors) - hermitian
+        radius += np.linalg.norm(residual, axis=(1, 2)) + (_SUMS + raw.traced) * np.finfo(float).eps
         radius = np.minimum(radius + np.abs(values - weights).max(axis=1) + rescaling, 1)
         trace_radius = np.where(raw.kept > 8, 8 * radius, 0)
     states = States(vectors * np.sqrt(weights)[:, None], trace, radius, trace_radius)

@@ -1,5 +1,7 @@
 """Array types, and the few operations that every kernel needs."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,9 +9,15 @@ Stack = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+_Arrays = TypeVar("_Arrays", bound=tuple[NDArray[Any], ...])
 
 # Rounding of 1e-16 in a W state is a tangle of 1e-8, so smaller values than this mean nothing.
 RESOLUTION = 1e-7
+
+
+def rows_of(arrays: _Arrays, which: Any) -> _Arrays:
+    """The same named tuple of arrays, for some of its states."""
+    return type(arrays)(*(each[which] for each in arrays))
 
 
 def dagger(matrices: Stack) -> Stack:

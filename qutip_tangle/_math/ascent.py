@@ -18,6 +18,9 @@ _FIRST_RADIUS = 0.6
 _LARGEST_RADIUS = 2.0
 _SHORT_STEP = 0.01
 
+# What a step this short gains can drown in the rounding of the value, so it is taken on trust.
+_LAST_STEP, _ROUNDING = 1e-7, 1e-14
+
 
 class Objective(Protocol):
     """A function of the filtered state to maximise, near the current filters exp(0)."""
@@ -63,7 +66,7 @@ def ascend(objective: Objective, factor: Stack, filters: Stack) -> tuple[Stack, 
         else:
             grown = np.minimum(radius * (1 + (achieved > 0.6 * step.gain)), _LARGEST_RADIUS)
             radius = np.where(achieved < 0.1 * step.gain, step.length / 3, grown)
-            worse = ~(achieved > 0)
+            worse = ~(achieved > -_ROUNDING * (step.concave & (step.length < _LAST_STEP)))
             trial[worse], trial_filters[worse] = current[worse], filters[worse]
             trial_point[worse] = point[worse]
         current, filters, point = trial, trial_filters, trial_point

@@ -70,3 +70,11 @@ def ghz_filters(kets: Stack) -> Stack:
     found = np.stack([first / (lengths[0] * lengths[1])[..., None], second, third], axis=1)
     filters[usable] = local.unimodular(found)
     return filters
+
+
+def balanced_ghz_filters(kets: Stack) -> Stack:
+    """The same, less the filters that leave GHZ as it is and only add distortion."""
+    filters = ghz_filters(kets)
+    stretch = np.log(squared_norms(filters)) @ [-0.25, 0.25]
+    stretch -= stretch.mean(axis=1, keepdims=True)
+    return filters * np.exp(stretch[..., None] * [1, -1])[..., None]

@@ -11,6 +11,12 @@ def orthonormalised(matrices: Stack) -> Stack:
     return (vectors / np.sqrt(values)[..., None, :]) @ dagger(vectors) @ matrices
 
 
+def nearest(matrices: Stack) -> Stack:
+    """The same for any matrices, at several times the cost."""
+    left, _, right = np.linalg.svd(matrices, full_matrices=False)
+    return left @ right
+
+
 def tangent(points: Stack, vectors: Stack) -> Stack:
     """The part of ``vectors`` that keeps the rows of ``points`` orthonormal to first order."""
     overlap = vectors @ dagger(points)

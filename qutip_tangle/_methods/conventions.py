@@ -6,12 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 from .._checks import ckw, rounding
+from .._checks.cut import Cut
 from .._checks.upper import proved_upper
 from .._checks.witness import Proof, Proved, prove, witness_of
 from .._input.states import States
 from .._math.arrays import Reals, Stack
 from .ckw.brackets import CkwBrackets
+from .cuts import covering
 from .enclosing.enclosure import Start
+from .record import Above
 from .roof.brackets import RoofBrackets
 from .uncertainty import loosened
 
@@ -23,12 +26,14 @@ class Convention(NamedTuple):
     start: Start
     loosened: Callable[[States, Reals], Reals]
     """From an upper bound on each state to one on all that its uncertainty admits."""
+    covering: Callable[[States, Above, Reals], tuple[Reals, list[Cut | None]]]
+    """The same from decompositions and lower bounds, with a cut wherever that does better."""
     members: Callable[[Stack, Stack], tuple[Reals, Reals]]
     """The weights of the kets factor @ mixing, and weight times tangle."""
     check: Callable[[Proof], Callable[[Stack, Stack, float, float], Proved]]
     """Checks a proof once. The result takes filters, a factor and its radii to what is proved."""
-    proved_upper: Callable[[Stack, Stack, float, float], Fraction]
-    """From a factor, a mixing and the radii."""
+    proved_upper: Callable[[Stack, Stack, float, float, Cut | None], Fraction]
+    """From a factor, a mixing, the radii and a cut."""
 
 
 def _check_tau3(proof: Proof) -> Callable[[Stack, Stack, float, float], Proved]:
@@ -36,11 +41,14 @@ def _check_tau3(proof: Proof) -> Callable[[Stack, Stack, float, float], Proved]:
 
 
 CONVENTIONS = {
-    "sqrt": Convention("tau3", RoofBrackets, loosened, rounding.members, _check_tau3, proved_upper),
+    "sqrt": Convention(
+        "tau3", RoofBrackets, loosened, covering, rounding.members, _check_tau3, proved_upper
+    ),
     "ckw": Convention(
         "C",
         CkwBrackets,
         partial(loosened, ckw=True),
+        partial(covering, ckw=True),
         ckw.members,
         ckw.check,
         partial(proved_upper, ckw=True),

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from .._checks.consistency import above_lower, at_least, at_most
 from .._input.states import Finding, Measured, States
 from .._math.arrays import Reals
+from .cuts import covering
 from .evidence import evidence_of
 from .norm_limit import within_norm
 from .record import Record, Request
 from .table import PARTNER, Method
-from .uncertainty import loosened
 
 
 def lower_bound(method: Method, request: Request, states: States) -> Measured:
@@ -33,8 +33,10 @@ def both_bounds(method: Method, request: Request, states: States) -> Measured:
     record = method.solve(states, request)
     assert record.below
     lower = record.below.value
-    upper = above_lower(_upper(record if record.above else PARTNER.solve(states, request)), lower)
-    return _measured(np.column_stack([lower, loosened(states, upper)]), record, request)
+    partner = record if record.above else PARTNER.solve(states, request)
+    assert partner.above
+    above = partner.above._replace(value=above_lower(_upper(partner), lower))
+    return _measured(np.column_stack([lower, covering(states, above, lower)[0]]), record, request)
 
 
 def members(method: Method, request: Request, states: States) -> Measured:

@@ -11,14 +11,15 @@ import numpy as np
 import qutip_tangle as qtt
 from qutip_tangle import check
 
-# Version 0.3.0 wrote these files, and they must never change.
+# Version 0.3.0 wrote the files of format 1, and 0.4.0 that of format 2. They must never change.
 CONTENTS = {
     "sqrt": ["tangent", "rank_two", "zero", "leaky", "roof", "zones"],
     "ckw": ["squared", "ckw zero", "sum_of_squares"],
     "plane": ["plane"],
     "support": ["support"],
+    "closed": ["contraction"],  # with a radius and a cut
 }
-SAVED = {file: Path(__file__).parent / f"saved/format-1-{file}.json.gz" for file in CONTENTS}
+SAVED = {file: next(Path(__file__).parent.glob(f"saved/format-?-{file}.*")) for file in CONTENTS}
 PLACES = {name: (file, k) for file, names in CONTENTS.items() for k, name in enumerate(names)}
 PLAIN = {"kind": "tangent", "v": 1}
 
@@ -30,7 +31,8 @@ def saved(name):
     state, claims = whole["states"][k], {x: np.ravel(whole[x])[k] for x in ("lower", "upper")}
     witness = whole["witnesses"][state["witness"]]
     return by_hand(witness=witness, convention=whole["convention"], **claims) | {
-        "states": [state | {"witness": 0}]
+        "format": whole["format"],
+        "states": [state | {"witness": 0}],
     }
 
 

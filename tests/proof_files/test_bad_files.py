@@ -62,7 +62,7 @@ def test_a_file_that_is_no_document_is_refused(content, cause, tmp_path):
 @pytest.mark.parametrize(
     ("document", "place", "value", "cause"),
     [
-        ({"format": 1}, "format", 2, "later format 2"),
+        ({"format": 1}, "format", 3, "later format 3"),
         *[(GOOD, "format", each, "format must be 1") for each in (0, 1.5)],
         *[(GOOD, "format", each, "format must be a number") for each in ("1", True)],
         *[(GOOD, "convention", each, "convention must be a string") for each in ("sqrt2", [])],

@@ -40,7 +40,8 @@ def test_it_runs_as_a_module_without_importing_qutip_or_numpy():
 
 def test_the_saved_files_hold_every_kind_of_witness_and_all_are_proved():
     assert {saved(name)["witnesses"][0]["kind"] for name in PLACES} == set(check.PROOFS)
-    assert checked(SAVED["plane"])[0] == checked(SAVED["support"])[0] == 0  # the others ran above
+    for name in "plane", "support", "closed":  # the others ran above
+        assert checked(SAVED[name])[0] == 0
 
 
 def test_it_says_which_state_it_read_and_which_claim_failed(tmp_path, monkeypatch):

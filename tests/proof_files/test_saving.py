@@ -79,7 +79,7 @@ def test_what_a_timeout_left_can_be_saved_and_finished(path):
     assert finished.value == approx(ph.WHITE_NOISE_TANGLES[0.8], abs=1e-5) and finished.verify()
 
 
-def test_the_files_of_format_1_hold_their_known_tangles_and_are_written_again_as_they_are(path):
+def test_the_saved_files_hold_their_known_tangles_and_are_written_again_as_they_are(path):
     tau3, ckw = qtt.load(SAVED["sqrt"]), qtt.load(str(SAVED["ckw"]))
     known = [ph.WHITE_NOISE_TANGLES[0.8], ph.ghz_w_tangle(0.9), 0, 0.75 * 0.6715467]
     assert tau3.value.ravel()[:4] == approx(known, abs=1e-6) and tau3.times.tolist() == [0, 0.5, 1]

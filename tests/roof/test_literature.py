@@ -62,6 +62,7 @@ def test_no_revival_follows_sudden_death():
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_a_grid_shares_its_searches_in_any_order(shuffled):
     grid = [thermal(h, t) for h in np.linspace(1.5, 1.7, 6) for t in np.linspace(0.33, 0.35, 6)]
+    grid = [0.998 * rho + 0.002 * ph.qobj(ph.MIXED) for rho in grid]  # too noisy for a batch
     order = np.random.default_rng(0).permutation(36) if shuffled else range(36)
     found = qtt.three_tangle(states := [grid[k] for k in order])
     assert found.converged.all() and (found.lower > qtt.tau3_lower_bound(states) + 1e-3).all()

@@ -7,7 +7,7 @@ import numpy as np
 import physics as ph
 import pytest
 import qutip
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -38,6 +38,7 @@ def test_the_twirl_is_the_average_over_the_symmetry_group(rng, rank):
 
 
 @given(ph.rngs, ph.ranks)
+@example(np.random.default_rng(33118), 2)  # its last step gains less than rounding
 def test_the_normal_form_has_maximally_mixed_qubits_and_the_same_tangle(rng, rank):
     rho = skewed(rng, rank)
     normal = qtt.normal_form(rho)

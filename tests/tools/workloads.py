@@ -29,6 +29,21 @@ def thermal(temperature, *model):
     return sum(w * ket.ptrace([0, 1, 2]) for w, ket in zip(weights, kets, strict=True)).unit()
 
 
+def quench(sites, times, rate=None, field=0.7, **keywords):
+    """An open Ising chain that starts along its field. With a rate of decay, even 0, by mesolve."""
+
+    def on_each(operator):
+        return [qutip.expand_operator(operator, dims=[2] * sites, targets=k) for k in range(sites)]
+
+    x, z, lowering = map(on_each, (PAULIS[0], PAULIS[2], qutip.destroy(2)))
+    hamiltonian = sum(x[k] * x[k + 1] for k in range(sites - 1)) + field * sum(z)
+    start = qutip.basis([2] * sites, [0] * sites)
+    if rate is None:
+        return qutip.sesolve(hamiltonian, start, times, **keywords)
+    c_ops = [rate**0.5 * each for each in lowering if rate]
+    return qutip.mesolve(hamiltonian, start.proj(), times, c_ops=c_ops, **keywords)
+
+
 def fitted_dephased_ghz(rng):
     """With the errors of tomography, and its negative eigenvalues cut off."""
     share, error = rng.uniform(0.05, 0.9), ph.gaussian(rng, 8, 8) * 10 ** rng.uniform(-4, -2.5)

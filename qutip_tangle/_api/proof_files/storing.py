@@ -9,7 +9,7 @@ from ..._checks.integers import float_below
 from ..._checks.witness import MALFORMED
 from ..._math.arrays import Reals, dagger, traces
 from ..._methods.conventions import CONVENTIONS
-from ..tangle_data import UPPER_SLACK, TangleData, is_proved
+from ..tangle_data import UPPER_SLACK, TangleData, cuts_of, is_proved
 from . import disk, document
 
 _UNPROVED = "This Tangle does not pass verify(), so it cannot be {}. Call three_tangle again."
@@ -40,7 +40,8 @@ def _claims(tangle: TangleData) -> Reals:
     proved = evidence.get("claims")
     if proved is None:
         parts = (evidence[name] for name in ("factor", "mixings", "radius", "trace_radius"))
-        proved = np.array([-float_below(-prove(*row)) for row in zip(*parts, strict=True)])
+        rows = zip(*parts, cuts_of(evidence), strict=True)
+        proved = np.array([-float_below(-prove(*row)) for row in rows])
     upper = np.ravel(tangle.upper)
     return np.clip(proved, upper, upper + UPPER_SLACK)
 

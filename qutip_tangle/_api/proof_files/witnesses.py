@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import plane
+from ..._checks.contraction import ContractionProof
 from ..._checks.integers import SMALLEST
 from ..._checks.rank_two import RankTwoProof
 from ..._checks.roof import MOST_BLOCKS, MOST_SQUARES, MOST_ZONES, Blocks, RoofProof
@@ -17,6 +18,9 @@ from .fields import Field, rows_of
 
 _SIDES = "plain", "above", "below"
 _DEGREES = {"squares": 4, "inner_squares": 3}
+_MATRICES = {"basis": 8, "scaling": 2, "skew": 8}
+_KINDS = {1: "tangent|sum_of_squares|roof|zones|rank_two|plane|support"}
+_KINDS[2] = _KINDS[1] + "|contraction"
 _GRAMS = {"hermitian_gram": 64, "holomorphic_gram": 72}
 
 
@@ -36,9 +40,12 @@ def written(proof: Proof) -> dict[str, Any]:
         lists = {"plain": proof.plain.reshape(-1, 9), "inside": proof.inside.reshape(-1, 6)}
         rows = {name: rows_of(each) for name, each in ({"kets": proof.kets.T} | lists).items()}
         return {"kind": "plane", "margin": float(proof.margin), **rows}
-    if not isinstance(proof, RoofProof | SupportProof):
+    if not isinstance(proof, RoofProof | SupportProof | ContractionProof):
         return {"kind": "tangent", "v": float(proof)}
     penalty = {"weights": proof.weights.tolist(), "rows": rows_of(proof.rows)}
+    if isinstance(proof, ContractionProof):
+        matrices = {name: rows_of(getattr(proof, name)) for name in _MATRICES}
+        return {"kind": "contraction", **penalty, "qubit": proof.qubit, **matrices}
     if isinstance(proof, SupportProof):
         return {
             "kind": "support",
@@ -80,8 +87,9 @@ def _written_wide(blocks: Blocks, wide: int) -> list[dict[str, Any]]:
     ]
 
 
-def read(field: Field) -> Proof:
-    kind = field["kind"].text("tangent|sum_of_squares|roof|zones|rank_two|plane|support")
+def read(field: Field, number: int) -> Proof:
+    """From a file of the format with this number."""
+    kind = field["kind"].text(_KINDS[number])
     if kind == "tangent":
         return float(field["v"].reals())
     if kind == "sum_of_squares":
@@ -114,6 +122,11 @@ def read(field: Field) -> Proof:
         )
         return SupportProof(weights, rows, basis, wide, _moderate(field["margin"]), blocks, inner)
     qubit = field["qubit"].whole(3)
+    if kind == "contraction":
+        basis, scaling, skew = (
+            field[name].complexes(n, columns=n, smallest=SMALLEST) for name, n in _MATRICES.items()
+        )
+        return ContractionProof(weights, rows, basis, qubit, scaling, skew)
     zones = tuple(
         (_moderate(z["edge"]), _blocks(z["plain"]), _blocks(z["above"]), _blocks(z["below"]))
         for z in field["zones"].items(range(1, MOST_ZONES + 1))

@@ -15,8 +15,7 @@ def nearest_mixing(factor: Stack, kets: Stack) -> Stack:
     overlaps = dagger(factor) @ kets
     if (missing := overlaps.shape[1] - overlaps.shape[2]) > 0:
         overlaps = np.pad(overlaps, [(0, 0), (0, 0), (0, missing)])
-    left, _, right = np.linalg.svd(overlaps, full_matrices=False)
-    return left @ right
+    return stiefel.nearest(overlaps)
 
 
 def nulled(factor: Stack, mixing: Stack, free: Mask, steps: int, enough: float = 0.0) -> Stack:

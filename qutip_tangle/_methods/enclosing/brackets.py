@@ -86,6 +86,18 @@ class Brackets(ABC):
     def search(self, index: int, goal: Goal) -> Source | None:
         """Narrow one state's bracket, from the evidence of ``sources[index]`` if there is one."""
 
+    def suits_batch(self, goal: Goal) -> Mask:
+        """The states that ``narrow_batch`` should be given, before any of them is searched."""
+        return np.zeros(len(self.factor), dtype=bool)
+
+    def suits_anchor(self) -> Mask:
+        """Those of them whose evidence from a search may reach many neighbours."""
+        return np.ones(len(self.factor), dtype=bool)
+
+    def narrow_batch(self, which: Indices, goal: Goal, before: "Brackets | None" = None) -> None:
+        """Work on these states together. ``before`` holds a state that came just before them."""
+        raise NotImplementedError
+
     def width(self, which: Which = slice(None)) -> Reals:
         return self.upper[which] - self.lower[which]
 

@@ -9,6 +9,9 @@ from ..._math.hermitian import flattened
 # States this far apart have nothing to share.
 FAR = 0.5
 
+# On a curve with shorter steps than this, an anchor may serve enough states to beat a batch.
+CROWDED = 0.011
+
 _CANDIDATES = 128
 
 # A new anchor is taken to carry at least this share as far as the one beside it.
@@ -45,6 +48,22 @@ def divided(points: Reals, counted: Mask, most: int) -> list[Indices]:
     middle = np.flatnonzero(counted[order])[count // 2]
     halves = np.sort(order[:middle]), np.sort(order[middle:])
     return [half[part] for half in halves for part in divided(points[half], counted[half], most)]
+
+
+def spacing(apart: Reals) -> Reals:
+    """For each state, the step of a curve that would have twelve neighbours as near as it has."""
+    return np.partition(apart, 12)[:, 12] / 6 if len(apart) > 12 else np.full(len(apart), FAR)
+
+
+def leaders(apart: Reals, radius: float) -> Indices:
+    """For each state, the nearest of a few that have all the others within ``radius``."""
+    chosen, gaps = [0], apart[0]
+    while gaps.max() > radius:
+        chosen.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, apart[chosen[-1]])
+    nearest = np.array(chosen)[apart[chosen].argmin(axis=0)]
+    nearest[chosen] = chosen
+    return nearest
 
 
 def centre(apart: Reals, waiting: Mask, reach: Reals | None) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from ..._math.arrays import Indices, Reals
 from .. import effort
 from .brackets import Brackets, Goal, Source
-from .neighbours import FAR
+from .neighbours import CROWDED, FAR, positions
 
 _FIRST_SHELL, _LARGEST_SHELL = 8, 128
 
@@ -55,6 +55,8 @@ def spread(
 def follow(brackets: Brackets, goal: Goal, before: Brackets | None) -> Brackets:
     """Narrow the bracket of one state, from the evidence that served the state before it."""
     first = np.array([0])
+    if brackets.suits_batch(goal)[0] and not (before and _is_crowded(brackets, before)):
+        brackets.narrow_batch(first, goal, before)
     if before and (source := before.sources[0]):
         brackets.sources[0], brackets.frames[0] = source, before.frames[0]
         if brackets.is_open(goal.tolerance, 0):
@@ -65,6 +67,11 @@ def follow(brackets: Brackets, goal: Goal, before: Brackets | None) -> Brackets:
     if brackets.is_open(goal.tolerance, 0) and not brackets.final[0]:
         search(brackets, 0, goal._replace(alone=False))
     return brackets
+
+
+def _is_crowded(brackets: Brackets, before: Brackets) -> bool:
+    step = np.linalg.norm(positions(brackets.factor) - positions(before.factor))
+    return bool(step < CROWDED and brackets.suits_anchor()[0])
 
 
 def search(brackets: Brackets, index: int, goal: Goal) -> Source | None:

@@ -57,6 +57,11 @@ def solve(factor: Stack, slack: float = 2e-8) -> Solution:
     return Solution(proofs, lower, found.mixing, refused)
 
 
+def best_mixing(support: Stack) -> Stack:
+    """That of ``solve`` alone, for the two leading columns (n, 8, 2). A tangled member is first."""
+    return _decomposed(support).mixing
+
+
 def _decomposed(support: Stack) -> _Decomposed:
     """The support comes back scaled so that its last column is a unit vector."""
     columns = support.swapaxes(1, 2)

@@ -1,7 +1,8 @@
 """When each of the stages is worth its time. These are rules of thumb: none bears on soundness."""
 
 from ..._checks.support import SupportProof
-from ..record import proof_of
+from ..._math.arrays import Mask, Stack, traces
+from ..record import Request, proof_of
 from .anchor import FINEST, Anchor, Known
 
 # A candidate is near if it leaves this share of the precision. Its proof needs the rest.
@@ -26,6 +27,20 @@ _FITTING = 2e-3
 
 # No steep witness can tell a smaller tangle from 0.
 _FINEST_STEEP = 1e-5
+
+# One matrix seldom proves enough of a state with more weight beyond rank two than the first
+# of these. Below the second, it beats the general search even along a fine curve.
+_NEAR_RANK_TWO, _TRAVELLING = 0.2, 3e-4
+
+
+def is_near_rank_two(factor: Stack) -> Mask:
+    """For states (n, 8, 8). With more weight beyond rank four, one witness serves many states."""
+    return (traces(factor[..., :6]) < _NEAR_RANK_TWO) & (traces(factor[..., :4]) < _SLIGHT)
+
+
+def may_travel(factor: Stack) -> Mask:
+    """Nearer to rank two, the general search is slow, and its witness too steep to serve many."""
+    return traces(factor[..., :6]) > _TRAVELLING
 
 
 def has_neighbour(anchor: Anchor, known: Known) -> bool:
@@ -87,6 +102,12 @@ def needs_steep_witness(anchor: Anchor, known: Known) -> bool:
     """It serves no neighbour, so it is sought only where the tolerance itself is missed."""
     is_missed = known.is_wider_than(anchor.goal.tolerance)
     return is_missed and known.upper > _FINEST_STEEP and has_low_rank(anchor, known)
+
+
+def deserves_second_chance(anchor: Anchor, known: Known) -> bool:
+    """Below the default tolerance, it is seldom chance that keeps a bracket open."""
+    is_missed = known.width > max(anchor.goal.tolerance, Request().tolerance)
+    return is_missed and has_low_rank(anchor, known)
 
 
 def _is_steep(anchor: Anchor, known: Known) -> bool:

@@ -1,8 +1,10 @@
 """What is tried on one state, in which order, and why.
 
-A stage takes the anchor and what is known, and yields what is known after each of its steps, so
-that a timeout loses none of them. It runs if all of its conditions hold. The work ends as soon as
-the bracket is narrow enough, so cheap stages come first.
+States near rank two first go through ``TOGETHER``, many at once. A state that is still open then
+goes through ``SEARCHES`` and ``PROOFS`` on its own, as an *anchor*. Such a stage takes the anchor
+and what is known, and yields what is known after each of its steps, so that a timeout loses none
+of them. It runs if all of its conditions hold. The work ends as soon as the bracket is narrow
+enough, so cheap stages come first.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +15,7 @@ from ..effort import may_fail
 from . import conditions as c
 from . import proofs, searches
 from .anchor import Anchor, Known
+from .near_rank_two.stage import Accepted, Batch, Mixings
 
 
 class Stage(NamedTuple):
@@ -21,6 +24,14 @@ class Stage(NamedTuple):
     times: int = 1
     """How often it may run, for as long as its conditions hold."""
 
+
+# For states that pass c.is_near_rank_two. Each costs a few milliseconds a state.
+TOGETHER = (
+    # One tangled member and null ones, by Newton's method. A polish needs no more than this.
+    Batch.decompositions,
+    # A contraction: a witness that one matrix proves, and that maximises a formula.
+    Batch.witnesses,
+)
 
 # They lower the upper bound, and leave a *candidate*: a witness that is not proved yet.
 SEARCHES = (
@@ -46,6 +57,10 @@ PROOFS = (
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
     Stage(partial(searches.steeply, 1e-8, is_last=True), (c.needs_steep_witness,)),
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
+    # At low rank a search now and then stalls by chance. Other random numbers get past that.
+    Stage(searches.from_twirl, (c.deserves_second_chance,)),
+    Stage(proofs.by_small_squares, (c.deserves_second_chance, c.suits_small_squares)),
+    Stage(proofs.by_large_squares, (c.deserves_second_chance, c.suits_large_squares)),
 )
 
 # A polish wants the decomposition alone. Its candidate only tells when to stop, and needs no proof.
@@ -53,6 +68,11 @@ POLISH = (
     Stage(partial(searches.steeply, 1e-6, is_last=True), (c.has_low_rank, c.needs_search)),
     Stage(proofs.not_at_all, (c.has_promising_candidate,)),
 )
+
+
+def found_together(batch: Batch) -> Iterator[Mixings | Accepted]:
+    for stage in TOGETHER[:1] if batch.goal.polish else TOGETHER:
+        yield from stage(batch)
 
 
 def narrowed(anchor: Anchor, known: Known, keep: Callable[[Known], None]) -> Known:

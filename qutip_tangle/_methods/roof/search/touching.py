@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._math import filters as local
-from ...._math.arrays import Reals, Stack, dagger, on_grid, squared_norms
+from ...._math.arrays import Reals, Stack, dagger, on_grid
 from ...._math.hermitian import real_hessian
-from ...._math.pure import ghz_filters, hyperdeterminant_tensor
+from ...._math.pure import balanced_ghz_filters, hyperdeterminant_tensor
 from .null_subspaces import completed
 
 _CENTRING_STEPS = 5
@@ -92,13 +92,8 @@ def raised(found: Candidate, rho: Stack, budget: float, most: float) -> Candidat
 
 
 def in_ghz_frame(found: Candidate) -> tuple[Stack, Penalty]:
-    """Filters (3, 2, 2) that take the candidate's ket to GHZ, and its N in their frame.
-
-    Of the filters that leave GHZ as it is, those are taken that distort least.
-    """
-    filters = ghz_filters(found.ket[None])
-    stretch = np.log(squared_norms(filters[0])) @ [-0.25, 0.25]
-    filters = filters * np.exp(np.outer(stretch - stretch.mean(), [1, -1]))[..., None]
+    """Filters (3, 2, 2) that take the candidate's ket to GHZ, and its N in their frame."""
+    filters = balanced_ghz_filters(found.ket[None])
     inverse = local.tensor(local.adjugates(filters))[0]
     basis = np.column_stack([(inverse[:, 0] - inverse[:, 7]) / 2, inverse[:, 1:7]])
     weights, vectors = np.linalg.eigh(dagger(basis) @ found.penalty @ basis)

@@ -1,0 +1,1 @@
+"""States near rank two, many at once: a decomposition, and a witness from one matrix."""
