@@ -11,7 +11,7 @@ project = "qutip-tangle"
 release = qutip_tangle.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 extensions += ["formulas", "public_names", "repository_links"]  # in _site
-exclude_patterns = ["_build", "superoperators.md"]
+exclude_patterns = ["_build"]
 nitpicky = True  # a link in a docstring must lead somewhere
 
 myst_enable_extensions = ["dollarmath"]

@@ -139,7 +139,7 @@ def tau3_bounds(
         ``upper - lower <= tolerance``, or else a :class:`ToleranceWarning` says so.
     uncertainty : float
         The error of the input in operator norm. Both bounds then hold for every state that near.
-        For states of low rank, the upper one rises like its fourth root. This widening comes on
+        For states of low rank, the upper one rises like its square root. This widening comes on
         top of ``tolerance``.
     seed : int
         As for :func:`decompose`.

@@ -7,6 +7,7 @@ import pickle
 import numpy as np
 import physics as ph
 import pytest
+import qutip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx

@@ -52,6 +52,13 @@ def test_a_filter_multiplies_det_by_its_squared_determinant(qubit):
     assert det(whole * psi) == expand(part.det() ** 2 * det(psi))
 
 
+@pytest.mark.parametrize("qubit", range(3))
+def test_det_is_minus_the_determinant_of_a_two_by_two_matrix(qubit):
+    psi = symbols("psi:8")
+    a = Matrix([[psi[k] for k in range(8) if k >> qubit & 1 == row] for row in (0, 1)])
+    assert expand((a * sympy.diag(1, -1, -1, 1)[::-1, :] * a.T).det() + det(Matrix(psi))) == 0
+
+
 def test_every_ket_of_a_subspace_t_is_null():
     point, weights = symbols("x y z"), symbols("w:4")
     ket = kronecker_product(*(Matrix([1, x]) for x in point))

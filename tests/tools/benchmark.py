@@ -68,6 +68,14 @@ MODELS = {  # Hamiltonian, initial state, duration, collapse operators
 }
 
 
+CLOSED = {  # spins, steps, and the rate of decay under mesolve
+    "Five spins, `sesolve`": (5, 300, None),
+    "The same, finer": (5, 3000, None),
+    "Four spins, `mesolve` without noise": (4, 60, 0),
+    "The same with a decay rate of 1e-4": (4, 60, 1e-4),
+}
+
+
 def solve(model, steps=STEPS):
     hamiltonian, start, duration, c_ops = model
     return qutip.mesolve(hamiltonian, start, np.linspace(0, duration, steps), c_ops=c_ops)
@@ -143,6 +151,20 @@ def curves():
         ["`tau3_bounds`", "`three_tangle`"],
         [[f"{peak_megabytes(call):.0f}" for call in calls]],
     )
+
+
+def closed():
+    rows = []
+    for name, (sites, steps, rate) in CLOSED.items():
+        result = workloads.quench(sites, np.linspace(0, 3, steps), rate)
+        calls = [partial(tau3_lower_bound, method="roof", tolerance=0.02), three_tangle]
+        calls.append(partial(three_tangle, convention="ckw"))
+        calls = [partial(call, result, qubits=(0, 1, 2)) for call in calls]
+        seconds, (_, tangle, _) = zip(*map(timed, calls), strict=True)
+        cells = [f"{np.max(tangle.upper - tangle.lower):.1e}", f"{peak_megabytes(calls[1]):.0f}"]
+        rows.append([name, steps, *(f"{each:.1f}" for each in seconds), *cells])
+    header = ["Run", "Steps", "`tolerance=0.02`", "`three_tangle`", '`"ckw"`', "Widest bracket"]
+    table("Seconds for three spins of a chain after a quench", [*header, "Peak MB"], rows)
 
 
 def literature():
@@ -273,9 +295,12 @@ def proof_files():
 
     cases = [(name, "sqrt", STEPS) for name in ("Thermal bath", "Driven Rydberg chain")]
     cases += [("One-axis twisting", "ckw", STEPS), ("Thermal bath", "sqrt", 10 * STEPS)]
+    cases += [("Quench of five spins", "sqrt", steps) for steps in (300, 3000)]
     rows = []
     for name, convention, steps in cases:
-        tangle = three_tangle(solve(MODELS[name], steps), convention=convention)
+        times = np.linspace(0, 3, steps)
+        result = solve(MODELS[name], steps) if name in MODELS else workloads.quench(5, times)
+        tangle = three_tangle(result, qubits=(0, 1, 2), convention=convention)
         with tempfile.TemporaryDirectory() as folder:
             path = f"{folder}/proof.json.gz"
             calls = [partial(tangle.save, path), partial(qutip_tangle.load, path), tangle.verify]
@@ -293,7 +318,17 @@ if __name__ == "__main__":
     )
     print(f"QuTiP {qutip.__version__}, NumPy {np.__version__}, SciPy {scipy.__version__}")
     warnings.simplefilter("ignore", ToleranceWarning)  # the tables show the widths
-    parts = speed, curves, literature, single_states, tightness, proof_files, scaling, workers
+    parts = (
+        speed,
+        curves,
+        closed,
+        literature,
+        single_states,
+        tightness,
+        proof_files,
+        scaling,
+        workers,
+    )
     parts = {part.__name__: part for part in parts}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown parts {sorted(unknown)}. Choose from {', '.join(parts)}.")
