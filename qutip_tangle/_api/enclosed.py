@@ -86,6 +86,7 @@ class Run:
         try:
             with (
                 one_blas_thread(),
+                np.errstate(under="ignore"),
                 self._execution.workers() as workers,
                 supervised(workers, bar, steps, means),
             ):

@@ -67,8 +67,9 @@ def merge(findings: list[Finding]) -> Finding | None:
 
 
 def _measure(raw: Raw, job: Job) -> tuple[Measured, Finding | None]:
-    states, finding = repair(raw, job.uncertainty, scaled=job.scaled)
-    return Measured.of(job.measure(states)), finding
+    with np.errstate(under="ignore"):  # whatever the caller has set, an underflow is no fault
+        states, finding = repair(raw, job.uncertainty, scaled=job.scaled)
+        return Measured.of(job.measure(states)), finding
 
 
 def _blame(number: int, start: int, block: Raw, job: Job, error: Exception) -> Outcome:

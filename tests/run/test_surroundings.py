@@ -9,6 +9,7 @@ import tempfile
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 import physics as ph
@@ -65,6 +66,8 @@ def mapped_calls(mixed, ket, larger, **options):
 
 def calls(mixed, ket, larger):
     counts = partial(experiment.simulate_counts, mixed, "pit", 300, seed=0)
+    names = map("".join, product("HVDR", repeat=3))
+    photons = partial(experiment.coincidences, dict.fromkeys(names, 50))
     values = {"XXX": 0.9, "XYY": -0.9, "YXY": -0.9, "YYX": -0.9 + 1e-9}
     values |= {"ZZI": 0.9, "ZIZ": 0.9, "IZZ": 0.9}
     stages = [
@@ -100,6 +103,8 @@ def calls(mixed, ket, larger):
         "simulate_counts": counts,
         "state_from_counts": lambda: experiment.state_from_counts(counts()),
         "tau3_from_counts": lambda: experiment.tau3_from_counts(counts()),
+        "tangle_from_counts": lambda: experiment.tangle_from_counts(photons()),
+        "coincidences": lambda: experiment.state_from_counts(photons()),
         "state_from_expectations": partial(experiment.state_from_expectations, values),
         "tau3_from_expectations": partial(experiment.tau3_from_expectations, values),
     }

@@ -15,7 +15,7 @@ from pytest import approx
 
 import qutip_tangle as qtt
 from qutip_tangle._methods import effort
-from qutip_tangle._methods.enclosing import enclosure, schedule, travel
+from qutip_tangle._methods.enclosing import enclosure, groups, travel
 from qutip_tangle._run import pools
 
 OTHER = ph.random_state(np.random.default_rng(1))
@@ -50,8 +50,8 @@ def test_no_time_at_all_gives_the_quick_bound_and_one_warning(whole):
 
 
 def test_a_curve_that_is_cut_off_is_roughly_right_everywhere(whole, monkeypatch):
-    steps, step = [], schedule._Group.step
-    monkeypatch.setattr(schedule._Group, "step", lambda *a, **k: steps.append(step(*a, **k)))
+    steps, step = [], groups.Group.step
+    monkeypatch.setattr(groups.Group, "step", lambda *a, **k: steps.append(step(*a, **k)))
     monkeypatch.setattr(effort, "seconds_left", lambda: 0 if steps else 1000)
     with pytest.warns(qtt.ToleranceWarning):
         tangle = qtt.three_tangle(STATES, timeout=1000)

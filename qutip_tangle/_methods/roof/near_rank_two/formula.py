@@ -55,7 +55,7 @@ class Numbers(NamedTuple):
         return Numbers(new.basis @ change, self.qubit, new.scaling * np.sqrt(norm), skew)
 
 
-class Problem(NamedTuple):
+class Formula(NamedTuple):
     """The formula near given numbers."""
 
     matrix: Stack
@@ -63,7 +63,7 @@ class Problem(NamedTuple):
     """The factor of the state in the basis, times the root of 2/|det q|."""
 
     @classmethod
-    def near(cls, numbers: Numbers, factor: Stack) -> "Problem":
+    def near(cls, numbers: Numbers, factor: Stack) -> "Formula":
         scale = np.sqrt(2 / np.abs(local.determinants(numbers.scaling)))[:, None, None]
         return cls(numbers.matrix(), np.linalg.solve(numbers.basis, factor) * scale)
 

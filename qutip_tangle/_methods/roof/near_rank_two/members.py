@@ -40,7 +40,7 @@ _MISSING, _NEW_LENGTH = 0.4, 0.3
 _EXCHANGES, _NEW_MEMBERS, _PROBES, _PROBING_STEPS = 4, 3, 32, 30
 
 
-class Decomposed(NamedTuple):
+class Settled(NamedTuple):
     mixing: Stack
     value: Reals
     is_best: Mask
@@ -51,10 +51,10 @@ def average(factor: Stack, mixing: Stack) -> Reals:
     return _tangles(factor @ mixing).sum(axis=1)
 
 
-def best(factor: Stack, mixing: Stack, precision: float, rng: np.random.Generator) -> Decomposed:
+def best(factor: Stack, mixing: Stack, precision: float, rng: np.random.Generator) -> Settled:
     """From mixings (n, r, m) that need not be orthonormal, nor have null members."""
     count, k = len(factor), np.arange(len(factor))
-    found = Decomposed(mixing.copy(), np.full(count, np.inf), np.zeros(count, dtype=bool))
+    found = Settled(mixing.copy(), np.full(count, np.inf), np.zeros(count, dtype=bool))
     scales = (squared_norms(factor.swapaxes(1, 2)) + NEGLIGIBLE)[:, :, None] ** 0.25
     for _ in range(_EXCHANGES):
         mixing, multiplier, is_at_rest = _descended(factor[k], scales[k], mixing, precision)

@@ -9,7 +9,7 @@ from ...._math import filters as local
 from ...._math.arrays import Reals, Stack, dagger, dot, on_grid, rows_of, squared_norms
 from ...._math.pure import balanced_ghz_filters, hyperdeterminant_gradient
 from ... import effort
-from .formula import JOINED, Numbers, Problem
+from .formula import JOINED, Formula, Numbers
 
 # Squarings in the Schatten norm, and steps with it. The first of these rates the three qubits.
 _TRIAL, _LEVELS = (2, 8), ((3, 12), (5, 20), (7, 40), (9, 120), (10, 200))
@@ -42,7 +42,7 @@ def starts(factor: Stack, ket: Stack) -> list[Numbers]:
 
     factor = np.tile(factor, (3, 1, 1))
     numbers = _climbed(numbers._replace(scaling=scaling), factor, *_TRIAL)
-    ranks = np.argsort(-Problem.near(numbers, factor).bound().reshape(3, count), axis=0)
+    ranks = np.argsort(-Formula.near(numbers, factor).bound().reshape(3, count), axis=0)
     return [rows_of(numbers, qubits * count + np.arange(count)) for qubits in ranks]
 
 
@@ -52,7 +52,7 @@ def improved(numbers: Numbers, factor: Stack, enough: Reals) -> tuple[Numbers, R
     best, bound = rows_of(numbers, k), np.full(len(k), -np.inf)
     for level in _LEVELS:
         numbers = _climbed(numbers, factor[k], *level)
-        value = Problem.near(numbers, factor[k]).bound()
+        value = Formula.near(numbers, factor[k]).bound()
         gain = value - bound[k]
         for kept, new in zip((*best, bound), (*numbers, value), strict=True):
             kept[k[gain > 0]] = new[gain > 0]
@@ -68,17 +68,17 @@ def _climbed(numbers: Numbers, factor: Stack, squarings: int, steps: int) -> Num
 
     The inverse Hessian is a diagonal plus the sum of s vᵀ + v sᵀ over the steps so far.
     """
-    problem, count = Problem.near(numbers, factor), len(factor)
-    shares = problem.shares()
+    formula, count = Formula.near(numbers, factor), len(factor)
+    shares = formula.shares()
     shares += _LEAST_SHARE * shares[:, :1]
     diagonal = np.repeat(1 / shares[:, JOINED].sum(axis=1), 2, axis=1) / 2**squarings
     point, pairs = np.zeros_like(diagonal), np.empty((count, 2 * steps, diagonal.shape[1]))
-    value, gradient = problem.smoothed(point, squarings)
+    value, gradient = formula.smoothed(point, squarings)
     direction, length = diagonal * gradient, np.ones((count, 1))
     for done in range(0, 2 * steps, 2):
         s = length * direction
         s /= np.maximum(2 * np.abs(s).max(axis=1, keepdims=True), 1)  # the basis stays invertible
-        new_value, new_gradient = problem.smoothed(point + s, squarings)
+        new_value, new_gradient = formula.smoothed(point + s, squarings)
         parts = (pairs[:, :done] @ new_gradient[..., None])[:, np.arange(done) ^ 1, 0]
         new_direction = diagonal * new_gradient + (parts[:, None] @ pairs[:, :done])[:, 0]
 
