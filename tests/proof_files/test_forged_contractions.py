@@ -36,10 +36,23 @@ def test_the_proof_that_the_forgeries_start_from_holds_in_format_2_alone(tmp_pat
 
 
 CORNER = np.diag(2.0 * ph.BASIS[0]) + 0j
+SYMMETRIC = 1e-9 * (1 - np.eye(8)) + 0j
 FALSE = {
     **{f"a root in the ball, q = {q}": (proof(0.8, q), "Det is not") for q in (0, 1, 1.5, 2, 50)},
     "a real symmetric W": (proof(0.8, 1e-3, skew=CORNER), "not antisymmetric"),
     "an imaginary symmetric W": (proof(0.8, 1e-3, skew=1j * CORNER), "not antisymmetric"),
+    "a W that is symmetric off its diagonal": (proof(0.2, skew=SYMMETRIC), "not antisymmetric"),
+    **{
+        f"an N just below the ball on axis {k}": (
+            proof(0.2, weights=proof(0.2).weights * (1 - np.eye(7)[k] / 500)),
+            "it is not below",
+        )
+        for k in range(7)
+    },
+    "a centre just beyond GHZ": (
+        proof(0.2, basis=proof(0.2).basis * [1.002, *[1] * 7]),
+        "it is not below",
+    ),
     "an N below the ball": (proof(0.2, weights=proof(0.8).weights), "it is not below"),
     "a ball around a multiple of GHZ": (
         proof(0.8, 0.5, basis=proof(0.8).basis * [4, *[1] * 7]),
@@ -135,6 +148,8 @@ def test_no_ket_lies_below_the_largest_witness_that_is_accepted(rng):
         ("basis", rows(np.eye(7, 8))),
         ("scaling", rows(np.eye(3))),
         ("scaling", rows(1e-70 * np.eye(2))),
+        ("basis", rows(1e-70 * np.eye(8))),
+        ("skew", rows(1e-70 * np.eye(8))),
         ("skew", ...),
     ],
 )
@@ -147,7 +162,11 @@ def test_a_malformed_proof_cannot_be_read(place, value, tmp_path):
     [
         ({"qubit": -1}, "0, 1 or 2"),
         ({"qubit": 1.0}, "0, 1 or 2"),
-        ({"scaling": np.eye(3)}, "shape"),
+        ({"qubit": 3}, "0, 1 or 2"),
+        *(({name: np.eye(3)}, "expected the shape") for name in ("basis", "scaling", "skew")),
+        ({"basis": 1e-70 * np.eye(8)}, "in size"),
+        ({"scaling": 1e-70 * np.eye(2)}, "in size"),
+        ({"skew": 1e-70 * np.eye(8)}, "in size"),
         ({"skew": np.full((8, 8), np.nan)}, "finite"),
     ],
 )

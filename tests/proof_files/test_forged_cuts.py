@@ -52,6 +52,28 @@ def test_both_checks_prove_the_bound_of_the_manual_and_no_more(numbers, conventi
         assert outcome(claim, tmp_path)[0] == status
 
 
+@pytest.mark.parametrize("convention", ["sqrt", "ckw"])
+@pytest.mark.parametrize("scale", [0, 0.5])
+def test_a_short_cut_is_not_scaled_up(scale, convention, tmp_path):
+    saved = scale**2 * 0.5 * (0.5 + RADIUS) * (0.5 + TRACE_RADIUS - by_the_manual(0.5, convention))
+    for change, status in (1e-10, 0), (-1e-10, 1):
+        claim = document(0.5 + TRACE_RADIUS - saved + change, 0.5, scale, convention=convention)
+        assert (
+            outcome(changed(claim, "states.0.mixing", rows(np.zeros((1, 8)))), tmp_path)[0]
+            == status
+        )
+
+
+@pytest.mark.parametrize(("radius", "upper"), [(0, 0.501), (0.01, 0.68)])
+def test_a_member_costs_at_most_its_weight_and_a_cut_needs_no_radius(radius, upper, tmp_path):
+    """Half of the state is a product. The cut's other member has too much tangle to save any."""
+    columns = 0.5**0.5 * np.c_[ph.BASIS[1], ph.GHZ_KET]
+    cut = {"scales": [(0.5 * (0.5 + radius)) ** -0.5] * 2 + [0] * 6, "mixing": rows(np.eye(2, 8))}
+    numbers = {"radius": radius, "cut": cut, "mixing": np.zeros((1, 8))}
+    claim = by_hand(columns, upper=upper, **numbers) | {"format": 2}
+    assert outcome(claim, tmp_path)[0] == 0
+
+
 def test_format_1_has_no_cuts(tmp_path):
     claim = document(by_the_manual(1, "sqrt") + 1e-10)
     assert outcome(claim | {"format": 1}, tmp_path)[0] == 1
@@ -65,6 +87,8 @@ def test_format_1_has_no_cuts(tmp_path):
         (".scales", [1] * 7),
         (".scales.0", 1e61),
         (".mixing", []),
+        (".mixing", rows(np.zeros((513, 8)))),
+        (".mixing.0.0", 1e61),
         (".mixing", ...),
     ],
 )
@@ -83,3 +107,32 @@ def test_floats_never_prove_more_than_exact_numbers(rng, ckw, log_radius, log_li
     proved = proved_by_cut(Exact.of(factor), (scales, mixing), exact(radius), exact(1e-3), ckw=ckw)
     arrays = (np.array([each]) for each in (factor, scales, mixing, radius, 1e-3))
     assert proved <= exact(found := cut_bound(*arrays, ckw=ckw)[0]) and found < proved + 1e-4
+
+
+def assert_floats_prove_no_more(factor, scales, mixing, radius):
+    for ckw in False, True:
+        proved = proved_by_cut(Exact.of(factor), (scales, mixing), exact(radius), exact(0), ckw=ckw)
+        arrays = (np.array([each]) for each in (factor, scales, mixing, radius, 0.0))
+        assert proved <= exact(cut_bound(*arrays, ckw=ckw)[0])
+
+
+@given(ph.rngs)
+def test_floats_scale_down_a_mixing_that_is_not_orthonormal(rng):
+    factor = np.diag([0.5] * 4 + [0] * 4) + 0j  # every ket of this support is null
+    assert_floats_prove_no_more(factor, np.full(8, 4.0), ph.gaussian(rng, 8, 9), 1e-9)
+
+
+@given(ph.rngs, st.sampled_from([(0, 0), (1, 0), (1, 1e14)]))
+def test_floats_pay_for_their_rounding(rng, scales):
+    """In the trace, in Det of a null ket, and in its overlap with a very light eigenvector."""
+    ket = ph.local_filter(rng, 2) @ ph.W_KET
+    vectors = np.linalg.qr(np.c_[ket, ph.gaussian(rng, 8, 7)])[0]
+    factor = vectors * [0.99999, 1e-7, *[0] * 6]
+    scales = np.array([*scales, *[0] * 6]) * 1.1
+    assert_floats_prove_no_more(factor, scales, np.eye(8, 1) + 0j, 0.0)
+
+
+def test_floats_pay_for_an_overlap_that_rounds_to_zero():
+    factor = np.zeros((8, 8), complex)
+    factor[:3, 0], factor[:3, 1] = 0.5, 2.0**-100 * np.array([1, 2.0**-54, -1])
+    assert_floats_prove_no_more(factor, np.r_[1, 2.0**170, [0] * 6], np.eye(8, 1) + 0j, 0.0)

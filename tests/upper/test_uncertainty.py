@@ -7,6 +7,7 @@ import pickle
 import numpy as np
 import physics as ph
 import pytest
+import qutip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
@@ -91,6 +92,37 @@ def test_the_radius_covers_the_rounding_of_the_eigenvectors(rng, rank):
     assert np.linalg.norm(error, 2) <= certificate.uncertainty < 2e-14
 
 
+def test_the_radius_grows_with_the_error_of_the_eigenvectors(monkeypatch):
+    rho, eigh = ph.random_state(np.random.default_rng(0)), np.linalg.eigh
+
+    def inexact(matrices):
+        return eigh(matrices + 1e-12 * np.diag([1, -1] * 4))
+
+    monkeypatch.setattr(np.linalg, "eigh", inexact)
+    certificate = qtt.certify(rho, method="twirl", uncertainty=1e-30)
+    assert 9e-13 < np.linalg.norm(certificate.state.full() - rho, 2) <= certificate.uncertainty
+
+
+def test_the_radius_covers_what_a_partial_trace_rounds_away():
+    """Each of the light blocks is too small to change the sum."""
+    light, count = 2.0**-55, 256
+    plus, minus = (ph.projector(ph.BASIS[0] + sign * ph.BASIS[7]) / 2 for sign in (1, -1))
+    first = qutip.fock_dm(count + 1, 0).to("csr")
+    rho = qutip.tensor(ph.qobj(plus).to("csr"), first)
+    rho += light * qutip.tensor(ph.qobj(minus).to("csr"), 1 - first)
+    certificate = qtt.certify(rho, method="twirl", qubits=(0, 1, 2), uncertainty=1e-30)
+    reduced = (plus + count * light * minus) / (1 + count * light)
+    assert np.linalg.norm(certificate.state.full() - reduced, 2) <= certificate.uncertainty
+
+
+@pytest.mark.parametrize("convention", POWERS)
+def test_a_cut_pays_for_the_trace_that_may_have_leaked(convention):
+    ket = np.r_[0.8 * ph.W_KET, 0.6, 0, 0, 0]
+    state = qutip.Qobj(ket, dims=[[3, 2, 2], [1, 1, 1]])
+    found = qtt.three_tangle(state, levels=(0, 1), convention=convention, uncertainty=1e-5)
+    assert found.upper < 0.01 and found.verify()
+
+
 @pytest.fixture(scope="module", params=POWERS)
 def with_cuts(request):
     states = [ph.ghz_w(0.8), ph.white_noise(0.9)]
@@ -111,3 +143,22 @@ def test_a_cut_is_kept_by_a_pickle_and_by_refining(with_cuts):
     finer = again.refined(1e-4)
     assert again.verify() and finer.verify() and (finer.upper <= again.upper).all()
     assert not dataclasses.replace(again[0], upper=again.upper[0] - 1e-6).verify()
+
+
+def test_refining_keeps_the_old_cut_where_the_search_finds_none(with_cuts, monkeypatch):
+    monkeypatch.setattr("qutip_tangle._methods.cuts._candidates", lambda *_: ())
+    again = with_cuts[0].refined(1e-3)
+    assert again.upper == with_cuts.upper[0] and again.verify()
+
+
+def test_refining_takes_no_old_bound_that_is_worse_or_has_no_cut(with_cuts):
+    loose = dataclasses.replace(with_cuts[0], upper=0.9)
+    assert loose.refined(1e-3).upper == pytest.approx(with_cuts.upper[0], abs=1e-4)
+    without_cut = dataclasses.replace(with_cuts[1], upper=with_cuts.value[1])
+    assert not without_cut.verify() and without_cut.refined(1e-3).verify()
+
+
+def test_a_tangle_from_before_cuts_is_verified_and_refined(with_cuts):
+    evidence = {name: each for name, each in with_cuts[1]._evidence.items() if name != "cuts"}
+    old = dataclasses.replace(with_cuts[1], _evidence=evidence)
+    assert old.verify() and old.refined(1e-3).verify()
