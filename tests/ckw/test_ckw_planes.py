@@ -72,3 +72,11 @@ def test_the_checker_and_verify_accept_the_proof_and_no_forgery(tangle, name, tm
     if name:
         with pytest.raises(ValueError, match=r"not proved|margin|independent"):
             plane_witness(FORGERIES[name](proof))
+
+
+def test_states_whose_proof_has_little_room_meet_the_tolerance():
+    """In the first, rounding stalls the interior-point method. The second needs a larger loss."""
+    rng = np.random.default_rng(0)
+    states = [ph.random_state(rng, 2) for _ in range(111)]
+    tangle = qtt.three_tangle([states[23], states[110]], convention="ckw")
+    assert (tangle.upper - tangle.lower < [2e-4, 9e-4]).all() and tangle.verify()

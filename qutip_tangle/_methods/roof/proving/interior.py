@@ -8,6 +8,7 @@ Gram matrix and its dual matrix are the same diagonal.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,8 +53,12 @@ def product(left: Matrix, right: Matrix, *, first: bool = False) -> Matrix:
 
     SciPy's BLAS does the factorisation. NumPy has a BLAS of its own, whose threads would compete.
     """
-    gemm = get_blas_funcs("gemm", (left, right))
-    return gemm(1, left, right, trans_a=2 * first)
+    return _gemm(left.dtype, right.dtype)(1, left, right, trans_a=2 * first)
+
+
+@cache
+def _gemm(*kinds: Any) -> Any:
+    return get_blas_funcs("gemm", dtype=np.result_type(*kinds))
 
 
 def _squares(rows: Matrix) -> Reals:
