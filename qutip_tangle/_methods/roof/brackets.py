@@ -83,7 +83,7 @@ class RoofBrackets(Brackets):
 
     def suits_batch(self, goal: Goal) -> Mask:
         wanted = self.is_open(goal.tolerance) & ~self.final & ~self.prefers_roof_proof
-        return wanted & conditions.is_near_rank_two(self.factor)
+        return wanted & conditions.is_near_rank_two(self.factor, goal)
 
     def suits_anchor(self) -> Mask:
         return conditions.may_travel(self.factor)

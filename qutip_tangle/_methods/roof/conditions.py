@@ -2,6 +2,7 @@
 
 from ..._checks.support import SupportProof
 from ..._math.arrays import Mask, Stack, traces
+from ..enclosing.brackets import Goal
 from ..record import Request, proof_of
 from .anchor import FINEST, Anchor, Known
 
@@ -32,10 +33,14 @@ _FINEST_STEEP = 1e-5
 # of these. Below the second, it beats the general search even along a fine curve.
 _NEAR_RANK_TWO, _TRAVELLING = 0.2, 3e-4
 
+# A contraction loses at least about this many times the root of the weight beyond rank four.
+_LOSS = 0.1
 
-def is_near_rank_two(factor: Stack) -> Mask:
-    """For states (n, 8, 8). With more weight beyond rank four, one witness serves many states."""
-    return (traces(factor[..., :6]) < _NEAR_RANK_TWO) & (traces(factor[..., :4]) < _SLIGHT)
+
+def is_near_rank_two(factor: Stack, goal: Goal) -> Mask:
+    """Whether a contraction may meet the goal, for states (n, 8, 8). A polish needs none."""
+    limit = _SLIGHT if goal.polish else min((goal.tolerance / _LOSS) ** 2, _SLIGHT)
+    return (traces(factor[..., :6]) < _NEAR_RANK_TWO) & (traces(factor[..., :4]) < limit)
 
 
 def may_travel(factor: Stack) -> Mask:

@@ -31,8 +31,9 @@ _NULL = 2e-8
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.1, 1e-5, 1e3
 
 # A search is at rest when a step promises less than this share of the precision, at this damping.
-# Both are small, since some valleys fall by 1e-4 in steps of 1e-6.
-_REST, _RESTING_DAMPING = 2e-3, 3e-3
+# Both are small, since some valleys fall by 1e-4 in steps of 1e-6. A precision that is far coarser
+# than such a valley is deep allows the second share.
+_REST, _RESTING_DAMPING, _COARSE_REST, _COARSE = 2e-3, 3e-3, 0.5, 5e-4
 
 # A null ket that promises this share of the precision is taken in, with this length.
 _MISSING, _NEW_LENGTH = 0.4, 0.3
@@ -91,6 +92,7 @@ def _descended(
     mixing = _nulled(factor, stiefel.nearest(mixing), _FIRST_NULLING_STEPS)
     count, rank, _ = mixing.shape
     scaled, value, k = factor / scales.swapaxes(1, 2), average(factor, mixing), np.arange(count)
+    rest = precision * (_COARSE_REST if precision > _COARSE else _REST)
     damping, is_at_rest = np.full(count, _FIRST_DAMPING), np.zeros(count, dtype=bool)
     multiplier = _step(scaled, scales * mixing, np.zeros((count, rank, rank), complex), damping)[1]
     for _ in range(_MOST_STEPS):
@@ -100,7 +102,7 @@ def _descended(
         gain = value[k] - average(factor[k], trial)
         better = gain > 0
         mixing[k[better]], value[k[better]] = trial[better], (value[k] - gain)[better]
-        is_at_rest[k] = promised * np.maximum(damping[k] / _RESTING_DAMPING, 1) < _REST * precision
+        is_at_rest[k] = promised * np.maximum(damping[k] / _RESTING_DAMPING, 1) < rest
         change = np.select([gain > promised / 2, gain > promised / 10], [1 / 4, 1], 4)
         damping[k] = np.maximum(change * damping[k], _LEAST_DAMPING)
         k = k[~is_at_rest[k] & (damping[k] < _MOST_DAMPING)]
