@@ -29,8 +29,9 @@ _CHEAP_STEPS, _CHEAP_POWER = 12, 0.85
 _STRIP = 96
 _REFINEMENTS = 40
 
-# Below this gap, refining a solution of single precision costs more than that saves.
-_SINGLE = 2e-2
+# Below this gap, refining a solution of single precision costs more than that saves. So it does
+# once a step has needed this many solutions, since the next one needs several times as many.
+_SINGLE, _MANY = 2e-2, 5
 
 # Below this gap, a step can mostly remove all of the residual, which saves the last two steps.
 # To make room for that, the Gram matrices may grow by the second share.
@@ -130,6 +131,7 @@ class _System:
         if potrf(self._matrix, lower=1, clean=0, overwrite_a=1)[1]:
             raise np.linalg.LinAlgError("the equations are singular")
         self._trsv = get_blas_funcs("trsv", [self._matrix])
+        self.solutions = 0
         self._ones = self._solved(np.ones(size))
 
     def _solved(self, right: Reals) -> Reals:
@@ -138,6 +140,7 @@ class _System:
 
     def solve(self, right: Reals) -> tuple[Reals, float]:
         """Weights that add up to 0, and the change of t that goes with them."""
+        self.solutions += 1
         weights = self._solved(right)
         shift = weights.sum() / self._ones.sum()
         return weights - shift * self._ones, shift
@@ -167,6 +170,7 @@ def iterates(
         try:
             system = _system(blocks, single and gap > _SINGLE)
             t += _step(blocks, system, values + t, residual, gap, enough, precision)
+            single &= system.solutions < _MANY
         except np.linalg.LinAlgError:
             return
 
