@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._checks.consistency import ROUNDING
 from .._input import keywords
 from .._input.reading import Place
 from .._input.shapes import Shape
@@ -78,6 +79,10 @@ class Run:
         def so_far(end: str | None) -> tuple[_Tangle, Record]:
             assert enclosure
             record = enclosure.record()
+            if old is not None and record.widths is not None:
+                # Under a radius, a Tangle holds only one end of each bracket that it has closed.
+                was = np.where(np.ravel(old.converged), old.tolerance, np.inf)
+                record = record._replace(widths=np.minimum(record.widths, was))
             fields = self._fields(states, record, shape, counts, old, end)
             return kind(**fields, times=times), record
 
@@ -125,13 +130,11 @@ class Run:
         lower = lower if old is None else np.maximum(lower, np.ravel(old.lower))
         converged = widths <= self._request.tolerance
         is_unmixed = np.array([np.array_equal(each, np.eye(8)) for each in above.mixings], bool)
-        upper, cuts = CONVENTIONS[self._name].covering(states, above, lower)
-        if old is not None:
-            for k, (was, cut) in enumerate(
-                zip(np.ravel(old.upper), cuts_of(old._evidence), strict=True)
-            ):
-                if cut and was < upper[k]:
-                    upper[k], cuts[k] = max(was, above.value[k]), cut
+        earlier = () if old is None else cuts_of(old._evidence)
+        upper, cuts = CONVENTIONS[self._name].covering(states, above, lower, earlier)
+        if old is not None:  # an earlier cut, evaluated again, can differ in its last bits
+            was = np.maximum(np.ravel(old.upper), above.value)
+            upper = np.where(upper < was + ROUNDING, np.minimum(upper, was), upper)
         arrays = {
             "value": np.where(is_unmixed & ~converged, lower, above.value),
             "lower": lower,

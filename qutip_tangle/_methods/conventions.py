@@ -1,6 +1,6 @@
 """The table of conventions: all that ``three_tangle`` needs to know of each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -26,8 +26,8 @@ class Convention(NamedTuple):
     start: Start
     loosened: Callable[[States, Reals], Reals]
     """From an upper bound on each state to one on all that its uncertainty admits."""
-    covering: Callable[[States, Above, Reals], tuple[Reals, list[Cut | None]]]
-    """The same from decompositions and lower bounds, with a cut wherever that does better."""
+    covering: Callable[[States, Above, Reals, Sequence[Cut | None]], tuple[Reals, list[Cut | None]]]
+    """The same with a cut where that does better, from decompositions and from earlier cuts."""
     members: Callable[[Stack, Stack], tuple[Reals, Reals]]
     """The weights of the kets factor @ mixing, and weight times tangle."""
     check: Callable[[Proof], Callable[[Stack, Stack, float, float], Proved]]

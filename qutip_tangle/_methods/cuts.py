@@ -25,28 +25,38 @@ _NULL = 1e-4
 
 
 def covering(
-    states: States, above: Above, lower: Reals, *, ckw: bool = False
+    states: States,
+    above: Above,
+    lower: Reals,
+    earlier: Sequence[Cut | None] = (),
+    *,
+    ckw: bool = False,
 ) -> tuple[Reals, list[Cut | None]]:
     """Upper bounds for the admitted states, and the cut of each bound that rests on one."""
     upper = loosened(states, above.value, ckw=ckw).copy()
     cuts: list[Cut | None] = [None] * len(upper)
     # A cut itself costs about the root of the radius.
     wanted = upper - above.value > np.sqrt(states.radius)
+
+    def offer(which: Indices, scales: Reals, mixing: Stack) -> None:
+        radii = states.radius[which], states.trace_radius[which]
+        bounds = finite(cut_bound(states.factor[which], scales, mixing, *radii, ckw=ckw))
+        bounds = above_lower(bounds, lower[which])
+        for row in np.flatnonzero(bounds < upper[which]):
+            cuts[which[row]] = scales[row].copy(), mixing[row][:, mixing[row].any(axis=0)]
+            upper[which[row]] = bounds[row]
+
+    for k, cut in enumerate(earlier):
+        with may_fail():
+            if cut and cut[1].any():
+                offer(np.array([k]), cut[0][None], cut[1][None])
     sizes = np.array([mixing.shape[1] for mixing in above.mixings])
     for size in np.unique(sizes[wanted]):
         alike = np.flatnonzero(wanted & (sizes == size))
         for block in np.array_split(alike, -(-len(alike) // _BLOCK)):
             with may_fail():
-                for which, scales, mixing in _candidates(states, block, above.mixings):
-                    radii = states.radius[which], states.trace_radius[which]
-                    bounds = cut_bound(states.factor[which], scales, mixing, *radii, ckw=ckw)
-                    bounds = above_lower(bounds, lower[which])
-                    for row in np.flatnonzero(bounds < upper[which]):
-                        cuts[which[row]] = (
-                            scales[row].copy(),
-                            mixing[row][:, mixing[row].any(axis=0)],
-                        )
-                        upper[which[row]] = bounds[row]
+                for candidates in _candidates(states, block, above.mixings):
+                    offer(*candidates)
     return np.maximum(upper, above.value), cuts  # a cut can beat a decomposition that is unfinished
 
 
@@ -70,4 +80,4 @@ def _candidates(
         yield which[k], scales, whole
         if first < 7:
             whole[:, first:] = nulling.nulled(shrunk, whole[:, first:], free[k], _NULLING_STEPS)
-            yield which[k], scales, finite(whole)
+            yield which[k], scales, whole

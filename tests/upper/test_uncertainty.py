@@ -138,6 +138,11 @@ def test_only_a_file_that_needs_a_cut_has_format_2(with_cuts, tmp_path):
         assert np.all(loaded.converged)
 
 
+def test_refining_without_time_keeps_what_had_converged(with_cuts):
+    again = with_cuts.refined(with_cuts.tolerance, timeout=0)
+    assert again.converged.all() and again.verify()
+
+
 def test_a_cut_is_kept_by_a_pickle_and_by_refining(with_cuts):
     again = pickle.loads(pickle.dumps(with_cuts))
     finer = again.refined(1e-4)
@@ -148,7 +153,7 @@ def test_a_cut_is_kept_by_a_pickle_and_by_refining(with_cuts):
 def test_refining_keeps_the_old_cut_where_the_search_finds_none(with_cuts, monkeypatch):
     monkeypatch.setattr("qutip_tangle._methods.cuts._candidates", lambda *_: ())
     again = with_cuts[0].refined(1e-3)
-    assert again.upper == with_cuts.upper[0] and again.verify()
+    assert 0 <= with_cuts.upper[0] - again.upper < 1e-14 and again.verify()
 
 
 def test_refining_takes_no_old_bound_that_is_worse_or_has_no_cut(with_cuts):

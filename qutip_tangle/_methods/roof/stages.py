@@ -1,10 +1,13 @@
 """What is tried on one state, in which order, and why.
 
-States near rank two first go through ``TOGETHER``, many at once. A state that is still open then
-goes through ``SEARCHES`` and ``PROOFS`` on its own, as an *anchor*. Such a stage takes the anchor
-and what is known, and yields what is known after each of its steps, so that a timeout loses none
-of them. It runs if all of its conditions hold. The work ends as soon as the bracket is narrow
-enough, so cheap stages come first.
+Every state starts with the quick bound, and at rank two with the closed form. Those near rank two
+then go through ``TOGETHER``, many at once. Of the states that are still open, a few become
+*anchors*, whose evidence travels to the others. An anchor goes through ``SEARCHES`` and ``PROOFS``.
+docs/architecture.md says where this order changes.
+
+An anchor's stage takes what is known, and yields what is known after each of its steps, so that a
+timeout loses none of them. It runs if all of its conditions hold. The work ends as soon as the
+bracket is narrow enough, so cheap stages come first.
 """
 
 from collections.abc import Callable, Iterator
@@ -27,7 +30,7 @@ class Stage(NamedTuple):
 
 # For states that pass c.is_near_rank_two. Each costs a few milliseconds a state.
 TOGETHER = (
-    # One tangled member and null ones, by Newton's method. A polish needs no more than this.
+    # One tangled member and null ones, by Newton's method. A polish ends here if they settle.
     Batch.decompositions,
     # A contraction: a witness that one matrix proves, and that maximises a formula.
     Batch.witnesses,
