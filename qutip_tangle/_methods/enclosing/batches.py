@@ -1,5 +1,6 @@
 """The work that states share as a batch, before any gets a search of its own."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -70,7 +71,7 @@ def _serve_crowds(brackets: Brackets, goal: Goal) -> None:
         group.tried |= ~group.crowded()
         credit, waiting = 0, int(group.waiting().sum())
         while credit >= 0 and waiting and effort.seconds_left() > 0:
-            group.step(has_rivals=True)
+            group.step(has_rivals=effort.seconds_left() < math.inf)
             served, waiting = waiting - (left := int(group.waiting().sum())), left
             credit = min(credit + served - _WORTH, _MOST_CREDIT)
 

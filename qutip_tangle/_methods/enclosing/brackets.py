@@ -95,8 +95,11 @@ class Brackets(ABC):
         return np.ones(len(self.factor), dtype=bool)
 
     def narrow_batch(self, which: Indices, goal: Goal, before: "Brackets | None" = None) -> None:
-        """Work on these states together. ``before`` holds a state that came just before them."""
-        raise NotImplementedError
+        """Work on these states together. ``before`` holds a state that came just before them.
+
+        A convention without such a method leaves them all to ``search``.
+        """
+        return
 
     def width(self, which: Which = slice(None)) -> Reals:
         return self.upper[which] - self.lower[which]

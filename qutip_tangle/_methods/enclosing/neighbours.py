@@ -27,7 +27,10 @@ def positions(factor: Stack) -> Reals:
 
 def distances(points: Reals) -> Reals:
     """Between all pairs."""
-    return np.sqrt(np.maximum(2 - 2 * (points @ points.T), 0))
+    squares = points @ points.T
+    squares *= -2  # in place, which takes half the time
+    squares += 2
+    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
 
 
 def components(apart: Reals) -> list[Indices]:
