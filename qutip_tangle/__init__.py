@@ -9,7 +9,7 @@ import typing as _typing
 
 from ._api import saved as _saved
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _saved.register_old_modules()
 

@@ -25,7 +25,7 @@ import qutip_tangle as qtt
 RHO, TANGLE = ph.ghz_w(0.9), ph.ghz_w_tangle(0.9)
 
 
-@pytest.fixture(scope="module", params=["0.1.0", "0.2.0", "0.3.0"])
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
 def path(tmp_path_factory, request):
     # QuTiP's own objects do not open under every other version of it.
     writer = "5.0.4" if qutip.__version__.startswith("5.0.") else "5.3.1"
@@ -180,6 +180,15 @@ def test_an_estimate_keeps_its_witness_and_a_warning_its_text(saved):
     assert len(estimate.scores) == 4 and 0.5 < estimate.lower <= estimate.value
     assert 0.5 < qutip.expect(estimate.witness, ph.qobj(RHO)) <= TANGLE
     assert type(saved["warning"]) is qtt.ToleranceWarning and "timeout" in str(saved["warning"])
+
+
+@pytest.mark.parametrize("path", ["0.4.0"], indirect=True)
+def test_a_contraction_a_cut_and_an_interval_are_whole(saved):
+    tangle, interval = whole(saved["near rank two"]), whole(saved["interval"])
+    assert tangle.verify() and b"ContractionProof" in pickle.dumps(tangle)
+    assert tangle.value == approx(TANGLE, abs=5e-3) and tangle.upper < tangle.value + 5e-3
+    assert interval.convention == whole(saved["ckw estimate"]).convention == "ckw"
+    assert 0.5 < interval.lower < interval.value < interval.upper and interval.state.isherm
 
 
 def test_e_ops_keep_their_keywords(saved):

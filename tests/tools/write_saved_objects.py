@@ -3,7 +3,7 @@
 Run it with the release whose objects are to stay readable: once with QuTiP 5.0 and NumPy 1.24,
 which cannot open the arrays of NumPy 2, and once with the newest of both. The files of 0.1.0 come
 from commit 01d0528, those of 0.2.0 from fcf64aa, and those of 0.3.0 from b5a51f1. It needs loky and
-mpi4py, and those releases need scs.
+mpi4py, and those three releases need scs.
 """
 
 import lzma
@@ -105,6 +105,17 @@ def since_0_3():
     }
 
 
+def since_0_4():
+    rho = 0.9 * qutip.ghz_state(3).proj() + 0.1 * qutip.w_state(3).proj()
+    near = (rho + 1e-5 * qutip.rand_ket([2, 2, 2], seed=1).proj()).unit()
+    counts = experiment.simulate_counts(rho, "tomography", 1000, seed=1)
+    return {
+        "near rank two": qutip_tangle.three_tangle(near, uncertainty=1e-8),
+        "interval": experiment.tangle_from_counts(counts, convention="ckw"),
+        "ckw estimate": experiment.tau3_from_counts(counts, convention="ckw"),
+    }
+
+
 def objects():
     ghz, w = qutip.ghz_state(3), qutip.w_state(3)
     rho = 0.9 * ghz.proj() + 0.1 * w.proj()
@@ -143,6 +154,7 @@ if __name__ == "__main__":
     things = objects()
     things |= since_0_2() if hasattr(qutip_tangle, "RoofProof") else {}
     things |= since_0_3() if hasattr(qutip_tangle, "Tangle") else {}
+    things |= since_0_4() if hasattr(qutip_tangle, "ContractionProof") else {}
     with tempfile.TemporaryDirectory() as scratch:
         qutip.qsave(things, Path(scratch) / "objects")
         saved = (Path(scratch) / "objects.qu").read_bytes()

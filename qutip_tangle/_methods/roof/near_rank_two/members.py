@@ -33,7 +33,7 @@ _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.1, 1e-5, 1e3
 # A search is at rest when a step promises less than this share of the precision, at this damping.
 # Both are small, since some valleys fall by 1e-4 in steps of 1e-6. A precision that is far coarser
 # than such a valley is deep allows the second share.
-_REST, _RESTING_DAMPING, _COARSE_REST, _COARSE = 2e-3, 3e-3, 0.5, 5e-4
+_REST, _RESTING_DAMPING, _COARSE_REST, _COARSE = 2e-3, 3e-3, 0.5, 3e-4
 
 # A null ket that promises this share of the precision is taken in, with this length.
 _MISSING, _NEW_LENGTH = 0.4, 0.3

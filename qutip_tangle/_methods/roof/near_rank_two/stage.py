@@ -88,7 +88,7 @@ class Batch:
         null = _without_tangle(factor, mixing, (self._lower[k] == 0) & ~is_tangled)
         value, is_best = np.zeros(len(k)), null.copy()
         if not null.all():
-            precision = self.goal.tolerance * (1 if self.goal.polish else _PRECISION)
+            precision = _PRECISION * self.goal.tolerance
             found = members.best(factor[~null], mixing[~null], precision, self._rng)
             mixing[~null], value[~null], is_best[~null] = found
             null |= _without_tangle(
