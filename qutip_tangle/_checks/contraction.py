@@ -20,7 +20,7 @@ class ContractionProof:
 
     It serves near rank two, as in closed and weakly damped systems. Write a ket as
     ``basis @ (1, u)``. The manual's page on proofs builds a 16 x 16 matrix from the numbers below,
-    and shows from it that no ket with ``|u| <= 1`` has zero tangle. The witness holds on every
+    and shows from it that no ket with ``|u| < 1`` has zero tangle. The witness holds on every
     state, of any rank.
 
     Attributes

@@ -129,3 +129,8 @@ def test_kets_within_the_uncertainty_lie_between_the_bounds(radius):
     assert (
         ph.pure_tangle(near) ** 2 <= tangle.upper[1] < 13 * radius**0.5 + 1e-6 and tangle.verify()
     )
+
+
+def test_a_state_of_rank_three_that_two_attempts_leave_open_gets_a_third():
+    rho = 0.5 * ph.GHZ + 0.5 * ph.random_state(np.random.default_rng(0), 2)
+    assert qtt.three_tangle(rho, convention="ckw").converged

@@ -25,6 +25,9 @@ _ALONE, _SHARED, _ENOUGH = 0.95, 0.4, 0.99
 # Below this upper bound, a state may well have no tangle.
 _NEARLY_NULL = 1e-4
 
+# Only so many plans are spent on a bound that is narrow enough, but still 0.
+_PLANS_FOR_A_VERDICT = 2
+
 # A sum of squares cannot tell a smaller tangle from 0.
 SMALLEST = 1e-5
 
@@ -62,6 +65,7 @@ class Work:
             self._prove_on_plane()
         for number, plan in enumerate(PLANS):
             is_zero = not self._brackets.lower[self._index] and self._upper() > SMALLEST
+            is_zero &= number < _PLANS_FOR_A_VERDICT
             if number and self._is_wide():  # the decomposition may be what falls short
                 self._search(None)
             if (self._is_wide() or is_zero) and self.guess:

@@ -31,10 +31,11 @@ class Plan(NamedTuple):
 
 
 # The first gives a witness of small norm, which serves other states best. The second is for low
-# rank near sudden death.
+# rank near sudden death. The problem is not convex, so the third simply takes another path.
 PLANS = (
     Plan(3e-5, 1e-4, 0.15, Weights(0.3, 2.2, 1.0), 3),
     Plan(1e-7, 1e-6, 0.5, Weights(0.5, 2.2, 1.0), 6),
+    Plan(1e-10, 1e-5, 1.0, Weights(0.8, 3.0, 2.0), 10),
 )
 
 
