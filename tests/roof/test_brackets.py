@@ -110,6 +110,11 @@ def test_a_state_whose_normal_form_lies_at_infinity_is_enclosed():
     assert 0.3 < lower <= upper <= min(lower + 1e-3, 0.68)
 
 
+def test_a_steep_witness_does_not_cost_a_fine_tolerance():
+    lower, upper = bracket(ph.noisy_ghz(np.random.default_rng(0), 2), tolerance=1e-5)
+    assert 0 < lower <= upper <= lower + 1e-5
+
+
 @pytest.mark.parametrize("rank", range(1, 8))
 def test_the_evidence_of_each_rank_holds(rank):
     rng = np.random.default_rng(rank)

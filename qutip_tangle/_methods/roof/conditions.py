@@ -20,6 +20,10 @@ _SLIGHT, _NONE = 1e-3, 1e-7
 # is no weight beyond rank four, and from the second if there is a little.
 _STEEP, _STEEPER = 1e3, 1e4
 
+# A tolerance below this is fine. The proof of a steep witness mostly loses 2e-5 or more, so the
+# sums of squares then go first.
+_FINE = 5e-5
+
 # Norms from which on rounding defeats the small sums of squares, and all of them.
 _BEYOND_SMALL_SQUARES, _BEYOND_SQUARES = 1e5, 5e6
 
@@ -52,6 +56,10 @@ def has_neighbour(anchor: Anchor, known: Known) -> bool:
     return anchor.start is not None
 
 
+def has_fine_tolerance(anchor: Anchor, known: Known) -> bool:
+    return anchor.goal.tolerance < _FINE
+
+
 def is_quickly_tangled(anchor: Anchor, known: Known) -> bool:
     """Whether the quick bound is positive."""
     return bool(anchor.quick.value[0] > 0)
@@ -79,7 +87,8 @@ def lacks_candidate(anchor: Anchor, known: Known) -> bool:
 def needs_search(anchor: Anchor, known: Known) -> bool:
     """The general search has nothing to add where an earlier pass needed a steep witness."""
     was_steep = isinstance(proof_of(known.witness), SupportProof) and has_low_rank(anchor, known)
-    is_served = was_steep and (anchor.goal.polish or known.width < _FITTING)
+    is_fitting = known.width < _FITTING and not has_fine_tolerance(anchor, known)
+    is_served = was_steep and (anchor.goal.polish or is_fitting)
     return known.upper > FINEST and lacks_candidate(anchor, known) and not is_served
 
 
@@ -95,12 +104,12 @@ def suits_large_squares(anchor: Anchor, known: Known) -> bool:
     return (
         has_promising_candidate(anchor, known)
         and known.best.norm < _BEYOND_SQUARES
-        and (anchor.prefers_roof_proof or not _is_steep(anchor, known))
+        and (_prefers_squares(anchor, known) or not _is_steep(anchor, known))
     )
 
 
 def may_use_steep_witness(anchor: Anchor, known: Known) -> bool:
-    return not anchor.prefers_roof_proof and needs_steep_witness(anchor, known)
+    return not _prefers_squares(anchor, known) and needs_steep_witness(anchor, known)
 
 
 def needs_steep_witness(anchor: Anchor, known: Known) -> bool:
@@ -113,6 +122,10 @@ def deserves_second_chance(anchor: Anchor, known: Known) -> bool:
     """Below the default tolerance, it is seldom chance that keeps a bracket open."""
     is_missed = known.width > max(anchor.goal.tolerance, Request().tolerance)
     return is_missed and has_low_rank(anchor, known)
+
+
+def _prefers_squares(anchor: Anchor, known: Known) -> bool:
+    return anchor.prefers_roof_proof or has_fine_tolerance(anchor, known)
 
 
 def _is_steep(anchor: Anchor, known: Known) -> bool:

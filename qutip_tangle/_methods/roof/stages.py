@@ -55,11 +55,19 @@ PROOFS = (
     Stage(proofs.on_support, (c.may_use_steep_witness, c.has_promising_candidate)),
     Stage(proofs.by_large_squares, (c.suits_large_squares,)),
     # At low rank the best witness can be too steep for those searches, and needs a lower floor.
-    # The second decides only at a tolerance below the default.
+    # The later floors decide only at a tolerance below the default.
     Stage(partial(searches.steeply, 1e-6, is_last=False), (c.needs_steep_witness,)),
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
     Stage(partial(searches.steeply, 1e-8, is_last=True), (c.needs_steep_witness,)),
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
+    Stage(
+        partial(searches.steeply, 1e-10, is_last=True),
+        (c.has_fine_tolerance, c.needs_steep_witness),
+    ),
+    Stage(
+        proofs.on_support,
+        (c.has_fine_tolerance, c.needs_steep_witness, c.has_promising_candidate),
+    ),
     # At low rank a search now and then stalls by chance. Other random numbers get past that.
     Stage(searches.from_twirl, (c.deserves_second_chance,)),
     Stage(proofs.by_small_squares, (c.deserves_second_chance, c.suits_small_squares)),
