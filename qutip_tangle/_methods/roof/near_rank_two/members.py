@@ -65,9 +65,9 @@ def best(factor: Stack, mixing: Stack, precision: float, rng: np.random.Generato
         if effort.seconds_left() <= 0:
             break
         gain, new = _missing(factor[k], scales[k], multiplier, rng)
-        lacks = gain > _MISSING * precision
-        found.is_best[k] = is_at_rest & ~lacks
-        # The lightest members make room.
+        found.is_best[k] = is_at_rest & (gain <= _MISSING * precision)
+        # A descent that has not come to rest gets new members too. The lightest make room.
+        lacks = ~found.is_best[k]
         order = np.argsort(-squared_norms(mixing[..., 1:].swapaxes(1, 2)), axis=1)
         kept = np.take_along_axis(mixing, 1 + order[:, None, :-_NEW_MEMBERS], axis=2)
         mixing = np.concatenate([mixing[..., :1], kept, _NEW_LENGTH * new], axis=2)[lacks]
