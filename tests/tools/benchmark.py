@@ -198,14 +198,9 @@ def single_states():
                 strict=True,
             )
             widths = np.array([each.upper - each.lower for each in found])
-            row = [
-                len(some),
-                f"{np.median(seconds):.2g}",
-                f"{max(seconds):.2g}",
-                np.sum(widths > 1e-3),
-            ]
+            row = [len(some), f"{np.median(seconds):.2g}", f"{max(seconds):.2g}"]
             rows.append([name, f'`"{convention}"`', *row, f"{widths.max():.1e}"])
-    header = ["States", "Convention", "Count", "Median", "Slowest", "Missed", "Widest bracket"]
+    header = ["States", "Convention", "Count", "Median", "Slowest", "Widest bracket"]
     table("Seconds for `three_tangle`, one state at a time", header, rows)
 
 
