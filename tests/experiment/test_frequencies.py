@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import physics as ph
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -81,6 +81,8 @@ def test_the_true_number_of_shots_never_warns_however_the_rounding_falls(rng, na
     rho, shots = ph.white_noise(rng.choice([1, 0.84, 0])), int(rng.choice([1, 2, 4])) * 10**size
     counts = lab.measured(rho, ex.settings("tomography"), shots, seed=size)
     held = shares(counts, lambda x: ROUNDINGS[name](x, digits))
+    # Whole percentages could be counts, and are refused.
+    assume(name != "percent" or any((row % 1).any() for row in held.values()))
     assert ex.best_route(held, shots=shots) == "tomography"
 
 
