@@ -97,7 +97,7 @@ def tau3_lower_bound(
         "filter" twirls after the best local filters, and is the quick bound. "roof" is the tangle
         itself, less at most ``tolerance``, and searches as :func:`three_tangle` does.
         "normal_form" is the paper's three steps, and "twirl" the last of them alone. "sos"
-        searches for a sum-of-squares witness, which takes seconds for each state. Neither it nor
+        searches for a sum-of-squares witness, at a second or more for each state. Neither it nor
         "roof" is ever below "filter".
     criterion : {"tangle", "fidelity", "distance"}
         What the local unitaries of "normal_form" optimise; see :func:`align`.
