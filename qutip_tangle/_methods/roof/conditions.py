@@ -20,8 +20,8 @@ _SLIGHT, _NONE = 1e-3, 1e-7
 # is no weight beyond rank four, and from the second if there is a little.
 _STEEP, _STEEPER = 1e3, 1e4
 
-# A tolerance below this is fine. The proof of a steep witness mostly loses 2e-5 or more, so the
-# sums of squares then go first.
+# The proof of a steep witness mostly loses 2e-5 or more. So at a tolerance below this, the sums of
+# squares go first.
 _FINE = 5e-5
 
 # Norms from which on rounding defeats the small sums of squares, and all of them.

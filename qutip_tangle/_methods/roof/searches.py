@@ -56,11 +56,13 @@ def from_twirl(anchor: Anchor, known: Known) -> Iterator[Known]:
     return _rounds(anchor, known, Search(anchor.framed.factor, guess, anchor.rng))
 
 
-def steeply(floor: float, anchor: Anchor, known: Known, *, is_last: bool) -> Iterator[Known]:
-    """From the best decomposition so far. Unless ``is_last``, a lower floor is tried next."""
+def steeply(
+    floor: float, anchor: Anchor, known: Known, *, may_give_way: bool = False
+) -> Iterator[Known]:
+    """From the best decomposition so far. It may give way to a lower floor if it lags far."""
     guess = starts.steep(anchor.framed.factor, anchor.members(known), floor, anchor.rng)
     search = SteepSearch(anchor.framed.factor, guess, anchor.rng, floor)
-    return _rounds(anchor, known, search, may_give_way=not is_last)
+    return _rounds(anchor, known, search, may_give_way=may_give_way)
 
 
 def _rounds(

@@ -56,17 +56,13 @@ PROOFS = (
     Stage(proofs.by_large_squares, (c.suits_large_squares,)),
     # At low rank the best witness can be too steep for those searches, and needs a lower floor.
     # The later floors decide only at a tolerance below the default.
-    Stage(partial(searches.steeply, 1e-6, is_last=False), (c.needs_steep_witness,)),
+    Stage(partial(searches.steeply, 1e-6, may_give_way=True), (c.needs_steep_witness,)),
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
-    Stage(partial(searches.steeply, 1e-8, is_last=True), (c.needs_steep_witness,)),
+    Stage(partial(searches.steeply, 1e-8), (c.needs_steep_witness,)),
     Stage(proofs.on_support, (c.needs_steep_witness, c.has_promising_candidate)),
+    Stage(partial(searches.steeply, 1e-10), (c.has_fine_tolerance, c.needs_steep_witness)),
     Stage(
-        partial(searches.steeply, 1e-10, is_last=True),
-        (c.has_fine_tolerance, c.needs_steep_witness),
-    ),
-    Stage(
-        proofs.on_support,
-        (c.has_fine_tolerance, c.needs_steep_witness, c.has_promising_candidate),
+        proofs.on_support, (c.has_fine_tolerance, c.needs_steep_witness, c.has_promising_candidate)
     ),
     # At low rank a search now and then stalls by chance. Other random numbers get past that.
     Stage(searches.from_twirl, (c.deserves_second_chance,)),
@@ -76,7 +72,7 @@ PROOFS = (
 
 # A polish wants the decomposition alone. Its candidate only tells when to stop, and needs no proof.
 POLISH = (
-    Stage(partial(searches.steeply, 1e-6, is_last=True), (c.has_low_rank, c.needs_search)),
+    Stage(partial(searches.steeply, 1e-6), (c.has_low_rank, c.needs_search)),
     Stage(proofs.not_at_all, (c.has_promising_candidate,)),
 )
 
